@@ -1,0 +1,110 @@
+"""Causal filters that take each sample's own stamp, so they hold at any and uneven rates."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+
+from gait_core.samples import NS_PER_S, to_ns
+
+# Keeps the cut-off under the Nyquist frequency, where the bilinear transform is stable.
+_MAX_CUTOFF_CYCLES_PER_SAMPLE = 0.45
+
+
+class LowPass:
+    """A Butterworth low-pass filter of even order that starts settled on its first sample.
+
+    At a steady rate it equals scipy's `butter` and `sosfilt`. Those fix the rate in their
+    coefficients; state-variable sections stay right when the step changes.
+    """
+
+    def __init__(self, cutoff_hz: float, order: int = 2) -> None:
+        if cutoff_hz <= 0 or order < 2 or order % 2:
+            raise ValueError("a low-pass filter needs a positive cut-off and an even order")
+        self._cutoff_hz = cutoff_hz
+        self._dampings = [
+            2 * math.sin((2 * section + 1) * math.pi / (2 * order)) for section in range(order // 2)
+        ]
+        self._sections: list[tuple[float, float, float]] = []  # high, band and low outputs
+        self._last_ns = 0
+
+    @property
+    def delay_s(self) -> float:
+        """How far the output lags signals that are well under the cut-off."""
+        return sum(self._dampings) / (math.tau * self._cutoff_hz)
+
+    def update(self, stamp_ns: int, value: float) -> float:
+        step_s = (stamp_ns - self._last_ns) / NS_PER_S
+        self._last_ns = stamp_ns
+        if not self._sections:
+            self._sections = [(0.0, 0.0, value) for _ in self._dampings]
+            return value
+        gain = math.tan(math.pi * min(self._cutoff_hz * step_s, _MAX_CUTOFF_CYCLES_PER_SAMPLE))
+        for index, damping in enumerate(self._dampings):
+            high, band, low = self._sections[index]
+            band_memory, low_memory = band + gain * high, low + gain * band
+            high = (value - (damping + gain) * band_memory - low_memory) / (
+                1 + gain * (damping + gain)
+            )
+            band = band_memory + gain * high
+            value = low_memory + gain * band
+            self._sections[index] = (high, band, value)
+        return value
+
+
+class RollingSpread:
+    """The standard deviation over the last `window_s`; None until a whole window is seen."""
+
+    def __init__(self, window_s: float) -> None:
+        self._window_ns = to_ns(window_s)
+        self._recent: deque[tuple[int, float]] = deque()
+        self._full = False
+
+    def update(self, stamp_ns: int, value: float) -> float | None:
+        self._recent.append((stamp_ns, value))
+        while stamp_ns - self._recent[0][0] > self._window_ns:
+            self._recent.popleft()
+            self._full = True
+        count = len(self._recent)
+        if not self._full or count < 2:
+            return None
+        mean = sum(past for _, past in self._recent) / count
+        return math.sqrt(sum((past - mean) ** 2 for _, past in self._recent) / count)
+
+
+class Resampler:
+    """Turns samples at any rate into samples at `rate_hz`, counted from the first stamp.
+
+    An input stands for the interval that it ends, and an output is the mean over its own. So the
+    same rate passes unchanged, a higher one is averaged rather than aliased, and the integral of
+    a gyro's rate is kept.
+    """
+
+    def __init__(self, rate_hz: float) -> None:
+        self._step_ns = to_ns(1 / rate_hz)
+        self._last_ns: int | None = None
+        self._pending_ns = 0
+        self._sums: list[float] = []
+
+    @property
+    def pending_s(self) -> float:
+        """The time from the last output to the last input."""
+        return self._pending_ns / NS_PER_S
+
+    def update(self, stamp_ns: int, values: Sequence[float]) -> list[list[float]]:
+        """The outputs that this input completes, oldest first."""
+        last_ns, self._last_ns = self._last_ns, stamp_ns
+        if last_ns is None:
+            self._sums = [0.0] * len(values)
+            return [list(values)]
+        outputs = []
+        left_ns = stamp_ns - last_ns
+        while left_ns > 0:
+            part_ns = min(left_ns, self._step_ns - self._pending_ns)
+            share = part_ns / self._step_ns
+            self._sums = [s + share * v for s, v in zip(self._sums, values, strict=True)]
+            left_ns -= part_ns
+            self._pending_ns += part_ns
+            if self._pending_ns == self._step_ns:
+                outputs.append(self._sums)
+                self._sums, self._pending_ns = [0.0] * len(values), 0
+        return outputs

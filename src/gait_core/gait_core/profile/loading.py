@@ -1,0 +1,122 @@
+"""Reads a profile and `KEY=VALUE` overrides, and explains what is wrong with them."""
+
+import copy
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic import ValidationError
+
+from gait_core.errors import UserError, nearest
+from gait_core.profile.schema import FORMAT_VERSION, Profile
+from gait_core.profile.settings import list_settings
+from gait_core.text import open_text
+
+
+class _StrictLoader(yaml.SafeLoader):
+    """Refuses a key given twice, where PyYAML would silently keep the last."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
+        seen = set()
+        for key, _ in node.value:
+            if str(key.value) in seen:
+                raise yaml.MarkedYAMLError(
+                    problem=f"{key.value} is given twice", problem_mark=key.start_mark
+                )
+            seen.add(str(key.value))
+        return super().construct_mapping(node, deep)
+
+
+# YAML 1.1 reads 060 as octal 48 and 1:30 as 90. Left as text, the schema converts or refuses them.
+for _tag in ("int", "float", "timestamp"):
+    _StrictLoader.add_constructor(f"tag:yaml.org,2002:{_tag}", lambda _, node: node.value)
+
+
+def read_profile_file(path: Path) -> dict[str, Any]:
+    """The settings in a YAML file, not yet validated."""
+    try:
+        with open_text(path) as file:
+            settings = _parse(file.read(), f"profile {path}")
+    except UnicodeError:
+        raise UserError(f"profile {path} is not UTF-8 text: save it as UTF-8") from None
+    except (OSError, EOFError) as error:
+        raise UserError(f"cannot read profile {path}: {error}") from None
+    if not isinstance(settings, dict):
+        raise UserError(
+            f"profile {path} holds no settings: start from the output of `gaitloop profile knee`"
+        )
+    return settings
+
+
+def build_profile(settings: Mapping[str, Any], overrides: Iterable[str] = ()) -> Profile:
+    """Validates settings, after applying overrides such as `knee.swing_closure=0.2`."""
+    merged = copy.deepcopy(dict(settings))
+    for override in overrides:
+        _apply(merged, override)
+    version = merged.pop("format_version", FORMAT_VERSION)
+    if str(version) != str(FORMAT_VERSION):
+        raise UserError(
+            f"the profile has format_version {version}, and this gaitloop reads "
+            f"{FORMAT_VERSION}: upgrade gaitloop or correct the number"
+        )
+    try:
+        return Profile.model_validate(merged)
+    except ValidationError as error:
+        # A misspelt key comes first, since it often causes the other errors.
+        first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
+        raise UserError(f"bad profile: {_explain(first)}") from None
+
+
+def _parse(text: str, origin: str) -> Any:
+    try:
+        return yaml.load(text, _StrictLoader)
+    except yaml.MarkedYAMLError as error:
+        line = f" at line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        raise UserError(f"{origin} is not valid YAML{line}: {error.problem}") from None
+    except (yaml.YAMLError, RecursionError):
+        raise UserError(f"{origin} is not YAML text: check that it is the right file") from None
+
+
+def _apply(settings: dict[str, Any], override: str) -> None:
+    key, equals, text = (part.strip() for part in override.partition("="))
+    if not equals:
+        raise UserError(f"the override {override!r} has no value: write it as KEY=VALUE")
+    known = {setting.key: setting for setting in list_settings(Profile())}
+    if key not in known:
+        raise UserError(f"unknown setting {key!r}: did you mean {nearest(key, known)}?")
+    *sections, name = key.split(".")
+    for section in sections:
+        settings = settings.setdefault(section, {})
+        if not isinstance(settings, dict):
+            raise UserError(f"bad profile: {section} must be a group of settings")
+    if known[key].kind == "list" and not text.startswith("["):
+        text = f"[{text}]"
+    settings[name] = text if known[key].kind == "text" else _parse(text, f"the value of {key}")
+
+
+def _explain(error: Mapping[str, Any]) -> str:
+    path = [str(part) for part in error["loc"] if not isinstance(part, int)]
+    key = ".".join(path)
+    known = {setting.key: setting for setting in list_settings(Profile())}
+    if error["type"] == "extra_forbidden":
+        sections = {name.rsplit(".", depth)[0] for name in known for depth in range(3)}
+        return f"unknown key {key!r}: did you mean {nearest(key, sorted(sections))}?"
+    value = error["input"]
+    message = error["msg"].removeprefix("Value error, ")
+    if key not in known:
+        if error["type"] == "model_type":
+            message = "it must be a group of settings"
+        return f"{key}: {message}" if key else str(message)
+    setting = known[key]
+    shown = "empty" if value is None else repr(value)[:60]
+    if error["type"] == "literal_error":
+        guess = nearest(str(value), setting.allowed.split(", "))
+        return f"{key} cannot be {shown}: did you mean {guess}? (choose from {setting.allowed})"
+    if error["type"] == "string_pattern_mismatch":
+        message = "use lower-case letters, digits and _"
+    elif error["type"] == "tuple_type":
+        message = "give a list, such as [a, b]"
+    elif setting.kind.endswith("number"):
+        message = f"give a {setting.kind} from {setting.allowed} {setting.unit}".rstrip()
+    return f"{key} cannot be {shown}: {message}"

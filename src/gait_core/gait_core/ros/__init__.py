@@ -1,0 +1,1 @@
+"""Node plumbing. Only nodes import this package; algorithms never do."""

@@ -1,0 +1,156 @@
+"""Converts the stages' results to and from messages. None travels as NaN or as constant 0."""
+
+import math
+from enum import StrEnum
+from typing import Any, Generic, TypeVar
+
+from gait_msgs import msg
+
+from gait_core.ros.sensor_messages import read_stamp, write_stamp
+from gait_core.states import (
+    ActuatorState,
+    Command,
+    Event,
+    EventKind,
+    GaitState,
+    GateState,
+    Intent,
+    Mode,
+    Phase,
+    Solenoid,
+)
+
+_EnumT = TypeVar("_EnumT", bound=StrEnum)
+
+
+class _Constants(Generic[_EnumT]):
+    """Pairs an enum's members with the message constants of the same names."""
+
+    def __init__(self, members: type[_EnumT], message_type: Any, prefix: str) -> None:
+        self.members = {getattr(message_type, prefix + member.name): member for member in members}
+        self._codes: dict[_EnumT | None, int] = {m: code for code, m in self.members.items()}
+
+    def code(self, member: _EnumT | None) -> int:
+        return self._codes.get(member, 0)
+
+
+_KINDS = _Constants(EventKind, msg.GaitEvent, "KIND_")
+_PHASES = _Constants(Phase, msg.GaitState, "PHASE_")
+_MODES = _Constants(Mode, msg.Intent, "MODE_")
+_SOLENOIDS = _Constants(Solenoid, msg.Command, "SOLENOID_")
+_GATE_STATES = _Constants(GateState, msg.ActuatorState, "STATE_")
+_GAIT_NUMBERS = (
+    "gait_percent",
+    "stride_period_s",
+    "shank_rate_rad_s",
+    "knee_angle_rad",
+    "knee_rate_rad_s",
+    "foot_pitch_rad",
+)
+
+
+def _or_nan(value: float | None) -> float:
+    return math.nan if value is None else float(value)
+
+
+def _or_none(value: float) -> Any:
+    return value if math.isfinite(value) else None
+
+
+def encode_event(event: Event) -> msg.GaitEvent:
+    message = msg.GaitEvent(kind=_KINDS.code(event.kind))
+    write_stamp(message.header.stamp, event.stamp_ns)
+    write_stamp(message.occurred_at, event.occurred_ns)
+    return message
+
+
+def decode_event(message: msg.GaitEvent) -> Event:
+    return Event(
+        _KINDS.members[message.kind],
+        read_stamp(message.occurred_at),
+        read_stamp(message.header.stamp),
+    )
+
+
+def encode_gait(state: GaitState) -> msg.GaitState:
+    message = msg.GaitState(
+        valid=state.walking is not None,
+        problem=state.problem,
+        walking=bool(state.walking),
+        stance=bool(state.stance),
+        phase=_PHASES.code(state.phase),
+        events=[encode_event(event) for event in state.events],
+        **{name: _or_nan(getattr(state, name)) for name in _GAIT_NUMBERS},
+    )
+    write_stamp(message.header.stamp, state.stamp_ns)
+    return message
+
+
+def decode_gait(message: msg.GaitState) -> GaitState:
+    return GaitState(
+        stamp_ns=read_stamp(message.header.stamp),
+        problem=message.problem,
+        walking=message.walking if message.valid else None,
+        stance=message.stance if message.valid else None,
+        phase=_PHASES.members.get(message.phase),
+        events=tuple(map(decode_event, message.events)),
+        **{name: _or_none(getattr(message, name)) for name in _GAIT_NUMBERS},
+    )
+
+
+def encode_intent(intent: Intent) -> msg.Intent:
+    message = msg.Intent(
+        valid=intent.stumble is not None,
+        problem=intent.problem,
+        stumble=bool(intent.stumble),
+        stumble_probability=_or_nan(intent.stumble_probability),
+        mode=_MODES.code(intent.mode),
+        events=[encode_event(event) for event in intent.events],
+    )
+    write_stamp(message.header.stamp, intent.stamp_ns)
+    return message
+
+
+def decode_intent(message: msg.Intent) -> Intent:
+    return Intent(
+        stamp_ns=read_stamp(message.header.stamp),
+        problem=message.problem,
+        stumble=message.stumble if message.valid else None,
+        stumble_probability=_or_none(message.stumble_probability),
+        mode=_MODES.members.get(message.mode),
+        events=tuple(map(decode_event, message.events)),
+    )
+
+
+def _encode_command(command: Command) -> msg.Command:
+    return msg.Command(
+        valve_closure=_or_nan(command.valve_closure), solenoid=_SOLENOIDS.code(command.solenoid)
+    )
+
+
+def _decode_command(message: msg.Command) -> Command:
+    return Command(
+        valve_closure=_or_none(message.valve_closure),
+        solenoid=_SOLENOIDS.members.get(message.solenoid),
+    )
+
+
+def encode_actuator(state: ActuatorState) -> msg.ActuatorState:
+    message = msg.ActuatorState(
+        state=_GATE_STATES.code(state.state),
+        reason=state.reason,
+        command=_encode_command(state.command),
+        output=_encode_command(state.output),
+    )
+    write_stamp(message.header.stamp, state.stamp_ns)
+    return message
+
+
+def decode_actuator(message: msg.ActuatorState) -> ActuatorState:
+    return ActuatorState(
+        stamp_ns=read_stamp(message.header.stamp),
+        state=_GATE_STATES.members[message.state],
+        reason=message.reason,
+        command=_decode_command(message.command),
+        output=_decode_command(message.output),
+    )

@@ -1,0 +1,40 @@
+"""The table of topics: each one's message type and conversions."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Final
+
+from gait_msgs import msg
+from std_msgs.msg import UInt64
+
+from gait_core.ros import state_messages as states
+from gait_core.ros.sensor_messages import decode_sample, encode_sample, sensor_type
+from gait_core.samples import SENSOR_STREAMS
+
+GAIT_STATE: Final = "gait/state"
+GAIT_EVENTS: Final = "gait/events"
+INTENT: Final = "intent"
+ACTUATOR_STATE: Final = "actuator/state"
+RECORDED_ROWS: Final = "trial/recorded_rows"  # lets a replay keep pace with the loop
+DIAGNOSTICS: Final = "/diagnostics"
+
+
+@dataclass(frozen=True)
+class Topic:
+    message_type: Any
+    encode: Callable[[Any], Any]
+    decode: Callable[[Any], Any]
+
+
+TOPICS: Final = {
+    **{
+        name: Topic(sensor_type(name), partial(encode_sample, name), partial(decode_sample, name))
+        for name in SENSOR_STREAMS
+    },
+    GAIT_STATE: Topic(msg.GaitState, states.encode_gait, states.decode_gait),
+    GAIT_EVENTS: Topic(msg.GaitEvent, states.encode_event, states.decode_event),
+    INTENT: Topic(msg.Intent, states.encode_intent, states.decode_intent),
+    ACTUATOR_STATE: Topic(msg.ActuatorState, states.encode_actuator, states.decode_actuator),
+    RECORDED_ROWS: Topic(UInt64, lambda rows: UInt64(data=rows), lambda message: message.data),
+}

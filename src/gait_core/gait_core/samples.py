@@ -1,0 +1,86 @@
+"""Sensor samples, and the names of their streams and columns.
+
+A value has one name everywhere, its column in the table form: `shank_gyro_y`, `fsr_heel`.
+A stream is the columns that one sensor reads together, and is named as its topic is.
+"""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Final
+
+NS_PER_S: Final = 1_000_000_000
+GRAVITY_M_S2: Final = 9.81
+
+SEGMENTS: Final = ("shank", "thigh", "foot")
+IMU_AXES: Final = ("gyro_x", "gyro_y", "gyro_z", "accel_x", "accel_y", "accel_z")
+CHANNEL_PREFIXES: Final = {
+    "fsr": "fsr_",
+    "piezo": "socket_",
+    "emg": "emg_",
+    "pressure": "pressure_",
+    "potentiometer": "potentiometer_",
+}
+CHANNEL_NAME: Final = r"[a-z0-9][a-z0-9_]*"
+# In order of preference for setting the loop's pace.
+SENSOR_STREAMS: Final = (*(f"imu/{segment}" for segment in SEGMENTS), *CHANNEL_PREFIXES)
+
+
+@dataclass(frozen=True, slots=True)
+class Sample:
+    """What one sensor read at one time, in SI units and the body frame, by column."""
+
+    stamp_ns: int
+    values: Mapping[str, float]
+
+
+@dataclass(frozen=True, slots=True)
+class Frame:
+    """Every usable value at one time. This is all that a method sees of the sensors."""
+
+    stamp_ns: int
+    values: Mapping[str, float]
+    rejected: Mapping[str, str] = field(default_factory=dict)  # column: why it was left out
+
+    @property
+    def time_s(self) -> float:
+        return self.stamp_ns / NS_PER_S
+
+    def problem(self, needs: Iterable[str]) -> str:
+        """Why this frame cannot serve a method that needs these columns; empty if it can."""
+        for column in needs:
+            if column not in self.values:
+                return f"{column} is {self.rejected.get(column, 'missing')}"
+        return ""
+
+
+def to_ns(time_s: float) -> int:
+    return round(time_s * NS_PER_S)
+
+
+def imu_columns(segment: str) -> tuple[str, ...]:
+    return tuple(f"{segment}_{axis}" for axis in IMU_AXES)
+
+
+def sagittal_columns(segment: str) -> tuple[str, ...]:
+    """The three of an IMU's columns that describe motion in the walking plane."""
+    return (f"{segment}_gyro_y", f"{segment}_accel_x", f"{segment}_accel_z")
+
+
+_IMU_STREAMS: Final = {
+    column: f"imu/{segment}" for segment in SEGMENTS for column in imu_columns(segment)
+}
+
+
+def stream_of(column: str) -> str | None:
+    """The stream that carries a column. None for any other column, `ref_` ones included."""
+    for stream, prefix in CHANNEL_PREFIXES.items():
+        if re.fullmatch(prefix + CHANNEL_NAME, column):
+            return stream
+    return _IMU_STREAMS.get(column)
+
+
+def streams_of(columns: Iterable[str]) -> tuple[str, ...]:
+    """The streams that carry these columns. The first is the one to set the pace."""
+    present = {stream_of(column) for column in columns}
+    return tuple(stream for stream in SENSOR_STREAMS if stream in present)

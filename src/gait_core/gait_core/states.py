@@ -1,0 +1,94 @@
+"""What the stages tell each other. None always means not known."""
+
+from dataclasses import dataclass
+from enum import StrEnum, auto
+
+
+class EventKind(StrEnum):
+    HEEL_STRIKE = auto()
+    TOE_OFF = auto()
+    STUMBLE = auto()
+
+
+class Phase(StrEnum):
+    LOADING_RESPONSE = auto()
+    MID_STANCE = auto()
+    TERMINAL_STANCE = auto()
+    PRE_SWING = auto()
+    INITIAL_SWING = auto()
+    MID_SWING = auto()
+    TERMINAL_SWING = auto()
+    SWING = auto()
+
+
+class Mode(StrEnum):
+    STAND = auto()
+    LEVEL = auto()
+    RAMP_ASCENT = auto()
+    RAMP_DESCENT = auto()
+    STAIR_ASCENT = auto()
+    STAIR_DESCENT = auto()
+
+
+class Solenoid(StrEnum):
+    """Which solenoid is energised. Both at once cannot be written down."""
+
+    OFF = auto()
+    PLANTARFLEX = auto()
+    DORSIFLEX = auto()
+
+
+class GateState(StrEnum):
+    DISARMED = auto()
+    ARMED = auto()
+    FAULT = auto()
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    kind: EventKind
+    occurred_ns: int
+    stamp_ns: int  # of the sample that revealed it
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class GaitState:
+    stamp_ns: int
+    problem: str = ""
+    walking: bool | None = None
+    stance: bool | None = None
+    phase: Phase | None = None
+    gait_percent: float | None = None
+    stride_period_s: float | None = None
+    shank_rate_rad_s: float | None = None
+    knee_angle_rad: float | None = None
+    knee_rate_rad_s: float | None = None
+    foot_pitch_rad: float | None = None
+    events: tuple[Event, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Intent:
+    stamp_ns: int
+    problem: str = ""
+    stumble: bool | None = None
+    stumble_probability: float | None = None
+    mode: Mode | None = None
+    events: tuple[Event, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Command:
+    """A setting of every output. None is an output that the device does not have."""
+
+    valve_closure: float | None = None
+    solenoid: Solenoid | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ActuatorState:
+    stamp_ns: int
+    state: GateState
+    reason: str
+    command: Command  # what it would do if armed
+    output: Command  # what the safety gate let through

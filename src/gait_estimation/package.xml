@@ -1,0 +1,15 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>gait_estimation</name>
+  <version>0.1.0</version>
+  <description>Orientation, gait events, % gait cycle, phases and the gait-state node.</description>
+  <maintainer email="maintainers@gaitloop.invalid">gaitloop maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>gait_core</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

@@ -1,0 +1,12 @@
+# What the actuator does, once for each sensor sample. While input is silent it is repeated
+# with the last sample's stamp, so that the reason still gets out.
+
+uint8 STATE_DISARMED=0
+uint8 STATE_ARMED=1
+uint8 STATE_FAULT=2
+
+std_msgs/Header header
+uint8 state
+string reason    # why it is in that state
+Command command  # what it would do if armed
+Command output   # what the safety gate let through to the pins

@@ -1,0 +1,14 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>intent_classifier</name>
+  <version>0.1.0</version>
+  <description>Stumble detection and the classifier node.</description>
+  <maintainer email="maintainers@gaitloop.invalid">gaitloop maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>gait_core</exec_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

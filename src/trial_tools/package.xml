@@ -1,0 +1,20 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>trial_tools</name>
+  <version>0.1.0</version>
+  <description>Desk side: recordings, the simulated walker, scoring and reports.</description>
+  <maintainer email="maintainers@gaitloop.invalid">gaitloop maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>actuator_control</exec_depend>
+  <exec_depend>gait_core</exec_depend>
+  <exec_depend>gait_estimation</exec_depend>
+  <exec_depend>intent_classifier</exec_depend>
+  <exec_depend>python3-jinja2</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>
