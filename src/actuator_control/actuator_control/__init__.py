@@ -1,0 +1,1 @@
+"""Knee and ankle controllers, the safety gate, outputs and the actuator node."""

@@ -1,0 +1,1 @@
+"""Orientation, gait events, % gait cycle, phases and the gait-state node."""

@@ -1,0 +1,55 @@
+"""% gait cycle as the time since heel strike over the stride period (Wang 2016)."""
+
+from gait_core.samples import NS_PER_S, Frame
+from gait_core.states import EventKind, GaitState
+from gait_estimation.protocols import EventDetector
+
+_NEW_STRIDE_WEIGHT = 0.2
+_LAST_PERCENT = 99.9  # held while a heel strike is late, so that 0 always marks one
+_OVERDUE_STRIDES = 1.5
+
+
+class FractionalTime:
+    def __init__(self, detector: EventDetector) -> None:
+        self.needs = detector.needs
+        self._detector = detector
+        self._strike_ns: int | None = None
+        self._period_s: float | None = None
+        self._overdue = False
+
+    def update(self, frame: Frame) -> GaitState:
+        contact = self._detector.update(frame)
+        if not contact.walking:
+            self._strike_ns = self._period_s = None
+        for event in contact.events:
+            if event.kind is EventKind.HEEL_STRIKE:
+                self._strike(event.occurred_ns)
+        return GaitState(
+            stamp_ns=frame.stamp_ns,
+            walking=contact.walking,
+            stance=contact.stance,
+            gait_percent=self._percent(frame.stamp_ns),
+            stride_period_s=self._period_s,
+            events=contact.events,
+        )
+
+    def _strike(self, strike_ns: int) -> None:
+        last_ns, self._strike_ns = self._strike_ns, strike_ns
+        if last_ns is None:
+            return
+        stride_s = (strike_ns - last_ns) / NS_PER_S
+        if self._period_s is None:
+            self._period_s = stride_s
+        elif stride_s <= _OVERDUE_STRIDES * self._period_s:
+            self._period_s += _NEW_STRIDE_WEIGHT * (stride_s - self._period_s)
+            self._overdue = False
+        else:
+            # One long stride is a missed strike or a pause. Two in a row are a new pace.
+            self._period_s = stride_s if self._overdue else self._period_s
+            self._overdue = not self._overdue
+
+    def _percent(self, now_ns: int) -> float | None:
+        if self._strike_ns is None or self._period_s is None:
+            return None
+        strides = (now_ns - self._strike_ns) / NS_PER_S / self._period_s
+        return min(100 * strides, _LAST_PERCENT) if strides <= _OVERDUE_STRIDES else None

@@ -1,0 +1,24 @@
+"""The gait-state node."""
+
+from gait_core.matching import Match
+from gait_core.ros.node import LoopNode, Wiring
+from gait_core.ros.topics import GAIT_EVENTS, GAIT_STATE
+from gait_core.samples import streams_of
+from gait_core.screening import Screen
+from gait_estimation.tracker import GaitTracker
+
+
+class GaitStateNode(LoopNode):
+    def __init__(self, wiring: Wiring) -> None:
+        super().__init__("gait_state", wiring, settings=("gait.",))
+        self._screen = Screen()
+        self._tracker = GaitTracker(wiring.profile)
+        self._send_state = self.sender(GAIT_STATE)
+        self._send_event = self.sender(GAIT_EVENTS)
+        self.receive_matched(streams_of(self._tracker.needs), self._update)
+
+    def _update(self, match: Match) -> None:
+        state = self._tracker.update(self._screen.frame(match))
+        self._send_state(state)
+        for event in state.events:
+            self._send_event(event)

@@ -1,0 +1,44 @@
+"""What each kind of method offers.
+
+A method is given only frames that hold every column in its `needs`, in rising order of stamp and
+without long gaps. It is never reset: after a break, a new one is made.
+"""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from gait_core.samples import Frame
+from gait_core.states import Event, GaitState, Phase
+
+
+@dataclass(frozen=True, slots=True)
+class Contact:
+    """What an event detector knows after a frame."""
+
+    walking: bool
+    stance: bool
+    events: tuple[Event, ...] = ()
+
+
+class Method(Protocol):
+    @property
+    def needs(self) -> tuple[str, ...]:
+        """The columns that it cannot work without."""
+
+
+class EventDetector(Method, Protocol):
+    def update(self, frame: Frame) -> Contact: ...
+
+
+class GaitEstimator(Method, Protocol):
+    def update(self, frame: Frame) -> GaitState:
+        """Walking, stance, events and % gait cycle, and whatever else the method knows."""
+
+
+class PhaseMethod(Method, Protocol):
+    def update(self, frame: Frame, state: GaitState) -> Phase | None: ...
+
+
+class KneeAngleMethod(Method, Protocol):
+    def update(self, frame: Frame) -> float:
+        """Knee flexion in radians."""

@@ -1,0 +1,35 @@
+"""Segment pitch and knee angle from the VQF orientation filter (Laidig and Seel)."""
+
+import numpy as np
+from vqf import VQF
+
+from gait_core.filters import Resampler
+from gait_core.frames import knee_flexion_rad, pitch_rad
+from gait_core.samples import Frame, imu_columns, sagittal_columns
+
+_FILTER_RATE_HZ = 100.0  # VQF needs a steady rate
+
+
+class SegmentPitch:
+    def __init__(self, segment: str) -> None:
+        self.needs = sagittal_columns(segment)
+        self._columns = imu_columns(segment)
+        self._resampler = Resampler(_FILTER_RATE_HZ)
+        self._filter = VQF(1 / _FILTER_RATE_HZ)
+
+    def update(self, frame: Frame) -> float:
+        # Without the other three axes this is the planar case.
+        reading = [frame.values.get(column, 0.0) for column in self._columns]
+        for step in self._resampler.update(frame.stamp_ns, reading):
+            self._filter.update(np.array(step[:3]), np.array(step[3:]))
+        since_last_step_rad = reading[1] * self._resampler.pending_s
+        return pitch_rad(self._filter.getQuat6D().tolist()) + since_last_step_rad
+
+
+class VqfKneeAngle:
+    def __init__(self) -> None:
+        self._shank, self._thigh = SegmentPitch("shank"), SegmentPitch("thigh")
+        self.needs = self._shank.needs + self._thigh.needs
+
+    def update(self, frame: Frame) -> float:
+        return knee_flexion_rad(self._shank.update(frame), self._thigh.update(frame))

@@ -1,0 +1,1 @@
+"""Stumble detection and the classifier node."""

@@ -1,0 +1,24 @@
+"""The classifier node."""
+
+from gait_core.matching import Match
+from gait_core.ros.node import LoopNode, Wiring
+from gait_core.ros.topics import GAIT_EVENTS, GAIT_STATE, INTENT
+from gait_core.samples import streams_of
+from gait_core.screening import Screen
+from intent_classifier.classifier import IntentClassifier
+
+
+class IntentNode(LoopNode):
+    def __init__(self, wiring: Wiring) -> None:
+        super().__init__("intent", wiring, settings=("intent.",))
+        self._screen = Screen()
+        self._classifier = IntentClassifier(wiring.profile)
+        self._send_intent = self.sender(INTENT)
+        self._send_event = self.sender(GAIT_EVENTS)
+        self.receive_matched((GAIT_STATE, *streams_of(self._classifier.needs)), self._update)
+
+    def _update(self, match: Match) -> None:
+        intent = self._classifier.update(self._screen.frame(match), match.items[GAIT_STATE])
+        self._send_intent(intent)
+        for event in intent.events:
+            self._send_event(event)
