@@ -1,0 +1,1 @@
+"""Desk side: recordings, the simulated walker, scoring and reports."""

@@ -1,0 +1,103 @@
+"""A recording in memory."""
+
+import heapq
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from itertools import repeat
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gait_core.continuity import MAX_GAP_NS
+from gait_core.errors import UserError
+from gait_core.samples import GRAVITY_M_S2, NS_PER_S, Sample, stream_of, streams_of
+from gait_core.screening import MAX_GYRO_RAD_S
+
+Floats = NDArray[np.float64]
+Stamps = NDArray[np.int64]
+
+_MIN_RATE_HZ = 10
+_MAX_RATE_HZ = 20_000
+_MAX_WILD_GYRO_SHARE = 0.05
+
+
+@dataclass(frozen=True)
+class Stream:
+    stamps_ns: Stamps
+    columns: dict[str, Floats]
+
+    def samples(self) -> Iterator[Sample]:
+        names = list(self.columns)
+        for stamp_ns, *values in zip(self.stamps_ns, *self.columns.values(), strict=True):
+            yield Sample(int(stamp_ns), dict(zip(names, map(float, values), strict=True)))
+
+
+@dataclass(frozen=True)
+class Recording:
+    """Sensor streams by topic. The `ref_` columns are kept apart, where no method can see them."""
+
+    streams: dict[str, Stream]
+    references: dict[str, Floats] = field(default_factory=dict)
+    labels: dict[str, list[str]] = field(default_factory=dict)  # references that are words
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def from_columns(cls, stamps_ns: Stamps, columns: dict[str, Floats]) -> "Recording":
+        streams = {
+            stream: Stream(stamps_ns, {c: v for c, v in columns.items() if stream_of(c) == stream})
+            for stream in streams_of(columns)
+        }
+        return cls(streams, {c: v for c, v in columns.items() if c.startswith("ref_")})
+
+    @property
+    def columns(self) -> dict[str, Floats]:
+        return {c: v for stream in self.streams.values() for c, v in stream.columns.items()}
+
+    @property
+    def lead(self) -> Stream:
+        """The stream that paces the loop. References share its stamps."""
+        return self.streams[streams_of(self.columns)[0]]
+
+    def samples(self, streams: Iterable[str]) -> Iterator[tuple[str, Sample]]:
+        """The samples of those of `streams` that the recording has, in order of stamp."""
+        chosen = [zip(repeat(s), self.streams[s].samples()) for s in streams if s in self.streams]
+        return heapq.merge(*chosen, key=lambda pair: pair[1].stamp_ns)
+
+    def checked(self, origin: str) -> "Recording":
+        """Refuses what is plainly in the wrong unit, and warns of gaps."""
+        steps_ns = np.diff(self.lead.stamps_ns)
+        if steps_ns.size:
+            rate_hz = NS_PER_S / np.median(steps_ns)
+            if not _MIN_RATE_HZ <= rate_hz <= _MAX_RATE_HZ:
+                raise UserError(
+                    f"{origin} has {rate_hz:.3g} samples a second: if time is not in seconds, "
+                    "put its unit in the header, as in `time (ms)`"
+                )
+        for column, values in self.columns.items():
+            if "_gyro_" in column and np.mean(np.abs(values) > MAX_GYRO_RAD_S) > (
+                _MAX_WILD_GYRO_SHARE
+            ):
+                raise UserError(
+                    f"{column} in {origin} is too large for rad/s: if it is in degrees, "
+                    f"name it `{column} (deg/s)`"
+                )
+        warnings = [*self.warnings, *self._gravity_warnings()]
+        if gaps := int(np.sum(steps_ns > MAX_GAP_NS)):
+            warnings.append(
+                f"{gaps} gap(s) of up to {steps_ns.max() / NS_PER_S:.2f} s; "
+                "estimation restarts after each"
+            )
+        return replace(self, warnings=tuple(warnings))
+
+    def _gravity_warnings(self) -> Iterator[str]:
+        for name, stream in self.streams.items():
+            axes = [values for column, values in stream.columns.items() if "_accel_" in column]
+            if len(axes) < 2:
+                continue
+            sizes = np.hypot.reduce(axes)
+            sizes = sizes[np.isfinite(sizes)]
+            if sizes.size and not 0.5 < np.median(sizes) / GRAVITY_M_S2 < 2:
+                yield (
+                    f"{name} accelerations are typically {np.median(sizes):.3g} m/s², not about "
+                    "9.81: if they are in g, end their column names with `(g)`"
+                )

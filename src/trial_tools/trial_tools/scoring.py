@@ -1,0 +1,98 @@
+"""Scores causal output against a force plate. docs/accuracy.md defines each figure."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gait_core.samples import NS_PER_S
+from gait_core.states import Event, EventKind, GaitState
+from trial_tools.recordings import Recording
+from trial_tools.recordings.recording import Floats
+
+CONTACT_N = 50.0
+MIN_STANCE_S = 0.25
+MIN_SWING_S = 0.15
+MATCH_WITHIN_S = 0.15
+EMPTY_CELL_PERCENT = 25.0
+WARM_UP_STRIKES = 2
+
+
+def contacts(time_s: Floats, force_n: Floats) -> tuple[Floats, Floats]:
+    """The times of heel strikes and of toe offs."""
+    loaded = force_n > CONTACT_N
+    edges = np.flatnonzero(np.diff(loaded)) + 1
+    ends_s = np.append(time_s[edges[1:]], time_s[-1])[: len(edges)]
+    found: dict[bool, list[float]] = {True: [], False: []}
+    stance = bool(loaded[0])
+    for edge, end_s in zip(edges, ends_s, strict=True):
+        lasts = end_s - time_s[edge] >= (MIN_STANCE_S if loaded[edge] else MIN_SWING_S) - 1e-9
+        if lasts and loaded[edge] != stance:
+            stance = not stance
+            found[stance].append(time_s[edge])
+    return np.array(found[True]), np.array(found[False])
+
+
+def gait_percent(time_s: Floats, strikes_s: Floats) -> Floats:
+    """Linear between heel strikes; NaN before the first and from the last."""
+    if len(strikes_s) < 2:
+        return np.full(len(time_s), np.nan)
+    strides = np.interp(time_s, strikes_s, np.arange(len(strikes_s)))
+    inside = (time_s >= strikes_s[0]) & (time_s < strikes_s[-1])
+    return np.where(inside, 100 * (strides % 1), np.nan)
+
+
+def percent_errors(estimate: Floats, truth: Floats) -> Floats:
+    """The error round the circle, wherever there is a truth."""
+    errors = np.abs((estimate - truth + 50) % 100 - 50)
+    return np.nan_to_num(errors[np.isfinite(truth)], nan=EMPTY_CELL_PERCENT)
+
+
+@dataclass
+class EventScore:
+    """Adds up over recordings."""
+
+    errors_s: list[float] = field(default_factory=list)
+    delays_s: list[float] = field(default_factory=list)
+    missed: int = 0
+    false: int = 0
+
+    def add(self, events: Sequence[Event], truth_s: Floats, from_s: float) -> None:
+        unmatched = {event.occurred_ns / NS_PER_S: event.stamp_ns / NS_PER_S for event in events}
+        for true_s in truth_s[truth_s >= from_s]:
+            nearest_s = min(unmatched, key=lambda at_s: abs(at_s - true_s), default=np.inf)
+            if abs(nearest_s - true_s) <= MATCH_WITHIN_S + 1e-9:
+                self.errors_s.append(abs(nearest_s - true_s))
+                self.delays_s.append(unmatched.pop(nearest_s) - true_s)
+            else:
+                self.missed += 1
+        self.false += sum(at_s >= from_s for at_s in unmatched)
+
+    @property
+    def f1(self) -> float:
+        matched = 2 * len(self.errors_s)
+        return matched / (matched + self.missed + self.false) if matched else 0.0
+
+
+@dataclass
+class GaitScore:
+    """Adds up over recordings."""
+
+    heel_strike: EventScore = field(default_factory=EventScore)
+    toe_off: EventScore = field(default_factory=EventScore)
+    percent_errors: list[float] = field(default_factory=list)
+
+    def add(self, recording: Recording, states: Sequence[GaitState]) -> None:
+        time_s = recording.lead.stamps_ns / NS_PER_S
+        strikes_s, toe_offs_s = contacts(time_s, recording.references["ref_force"])
+        strikes_s = strikes_s[WARM_UP_STRIKES:]
+        if not len(strikes_s):
+            return
+        events = [event for state in states for event in state.events]
+        for score, kind, truth_s in (
+            (self.heel_strike, EventKind.HEEL_STRIKE, strikes_s),
+            (self.toe_off, EventKind.TOE_OFF, toe_offs_s),
+        ):
+            score.add([event for event in events if event.kind is kind], truth_s, strikes_s[0])
+        estimate = np.array([state.gait_percent for state in states], dtype=float)
+        self.percent_errors += percent_errors(estimate, gait_percent(time_s, strikes_s)).tolist()

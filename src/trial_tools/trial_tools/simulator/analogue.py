@@ -1,0 +1,65 @@
+"""What the FSRs, potentiometer, socket films, EMG and pressure sensors would read."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.signal import lfilter
+
+from trial_tools.recordings.recording import Floats
+from trial_tools.scoring import gait_percent
+from trial_tools.simulator.motion import RATE_HZ, Motion
+
+SOCKET_FRONT_CHANNELS = 8
+SOCKET_CHANNELS = 15
+
+_SUPPLY_V = 3.3
+_FSR_HALF_SCALE_LOAD = 0.25  # body weights
+_PIEZO_V_S = 0.06  # volts for each body weight a second
+_EMG_REST_V = 0.03
+_AIR_SUPPLY_PA = 262_000.0  # 38 psig
+_CHAMBER_FILL_S = 0.04
+
+
+def _fsr_v(load: Floats) -> Floats:
+    """An FSR in a divider, which saturates."""
+    return _SUPPLY_V * load / (load + _FSR_HALF_SCALE_LOAD)
+
+
+def _lag(values: ArrayLike, time_constant_s: float) -> Floats:
+    weight = 1 / (1 + time_constant_s * RATE_HZ)
+    return np.asarray(lfilter([weight], [1, weight - 1], values))
+
+
+def analogue_signals(motion: Motion) -> dict[str, Floats]:
+    heel, forefoot = motion.heel_load, motion.forefoot_load
+    percent = gait_percent(motion.time_s, np.array(motion.heel_strikes_s))
+
+    def burst(centre_percent: float, width_percent: float) -> Floats:
+        away = (percent - centre_percent + 50) % 100 - 50
+        return _lag(np.nan_to_num(np.exp(-((away / width_percent) ** 2))), 0.01)
+
+    # Load reaches the outer edge of the forefoot first, and leaves by the inner edge.
+    inner_share = np.clip(1 - 1.6 * heel, 0, 1)
+    shank_pitch_rad = motion.thigh_pitch_rad + motion.knee_flexion_rad
+    signals = {
+        "fsr_heel": _fsr_v(heel),
+        "fsr_metatarsal_5": _fsr_v(forefoot * (1 - 0.7 * inner_share)),
+        "fsr_metatarsal_1": _fsr_v(forefoot * 0.7 * inner_share),
+        "fsr_toe": _fsr_v(forefoot * inner_share),
+        "potentiometer_ankle": shank_pitch_rad - motion.foot_pitch_rad,
+        "emg_tibialis": _EMG_REST_V + 0.8 * burst(3, 8) + 0.4 * burst(72, 10),
+        "emg_gastrocnemius": _EMG_REST_V + burst(42, 10),
+        # An orthosis that keeps to the published windows. The stack's commands do not act on it.
+        "pressure_plantarflex": _AIR_SUPPLY_PA
+        * _lag(1.0 * ((percent >= 48) & (percent < 62)), _CHAMBER_FILL_S),
+        "pressure_dorsiflex": _AIR_SUPPLY_PA
+        * _lag(1.0 * ((percent < 7) | (percent >= 62)), _CHAMBER_FILL_S),
+    }
+    for channel in range(SOCKET_CHANNELS):
+        # Weight presses on every film. The hip's moment presses the front or the back, and
+        # the other way at the socket's far end.
+        side = 1 if channel < SOCKET_FRONT_CHANNELS else -1
+        height = np.cos(np.pi * (channel % SOCKET_FRONT_CHANNELS) / (SOCKET_FRONT_CHANNELS - 1))
+        moment = forefoot - heel + motion.thigh_pitch_rad
+        force = 0.6 * (heel + forefoot) + 0.5 * side * height * moment
+        signals[f"socket_{channel + 1}"] = _PIEZO_V_S * np.gradient(force, 1 / RATE_HZ)
+    return signals

@@ -1,0 +1,110 @@
+"""The walker, and sensors that read it with noise and bias."""
+
+import zlib
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gait_core.errors import UserError, nearest
+from gait_core.samples import NS_PER_S
+from trial_tools.recordings.recording import Floats, Recording
+from trial_tools.scoring import gait_percent
+from trial_tools.simulator.analogue import analogue_signals
+from trial_tools.simulator.inertial import inertial_signals
+from trial_tools.simulator.motion import RATE_HZ, plan_motion
+
+SCENARIOS: dict[str, Sequence[str]] = {
+    "stand": (),
+    "walk": ("normal",) * 45,
+    "stumbles": (
+        *("normal",) * 4,
+        "obstacle",
+        *("normal",) * 2,
+        "held_back",
+        *("normal",) * 2,
+        "uneven_ground",
+        *("normal",) * 2,
+    ),
+}
+
+_BODY_WEIGHT_N = 700.0
+_STUMBLE_S = 0.5
+# By part of a column's name: the standard deviations of its noise and of its bias.
+_ERRORS = {
+    "_gyro_": (0.008, 0.005),
+    "_accel_": (0.05, 0.03),
+    "fsr_": (0.008, 0.01),
+    "socket_": (0.003, 0.001),
+    "emg_": (0.008, 0.002),
+    "pressure_": (800.0, 500.0),
+    "potentiometer_": (0.002, 0.003),
+}
+
+
+class Walker:
+    """One bout of a scenario, which repeats. The same seed gives the same bout."""
+
+    def __init__(self, scenario: str = "walk", seed: int = 0) -> None:
+        self.seed = seed
+        self.motion = plan_motion(SCENARIOS[scenario], np.random.default_rng(seed))
+        self.duration_s = len(self.motion.time_s) / RATE_HZ
+        self.signals = inertial_signals(self.motion) | analogue_signals(self.motion)
+
+    def truth(self) -> dict[str, Floats]:
+        """The `ref_` columns, at the motion's own rate."""
+        motion = self.motion
+        stumbling = np.zeros_like(motion.time_s)
+        for onset_s in motion.stumbles_s:
+            stumbling[(motion.time_s >= onset_s) & (motion.time_s < onset_s + _STUMBLE_S)] = 1
+        return {
+            "ref_force": _BODY_WEIGHT_N * (motion.heel_load + motion.forefoot_load),
+            "ref_knee_angle": motion.knee_flexion_rad,
+            "ref_foot_pitch": motion.foot_pitch_rad,
+            "ref_gait_percent": gait_percent(motion.time_s, np.array(motion.heel_strikes_s)),
+            "ref_stumble": stumbling,
+        }
+
+    def record(self, rate_hz: float = 100) -> Recording:
+        """The bout as every sensor would record it, with the truth."""
+        time_s = np.arange(0, self.duration_s - 1 / RATE_HZ, 1 / rate_hz)
+        columns = {column: _Channel(self, column).read(time_s) for column in self.signals}
+        nearest_rows = np.rint(time_s * RATE_HZ).astype(int)
+        columns |= {name: values[nearest_rows] for name, values in self.truth().items()}
+        return Recording.from_columns(np.rint(time_s * NS_PER_S).astype(np.int64), columns)
+
+
+class _Channel:
+    def __init__(self, walker: Walker, column: str) -> None:
+        if column not in walker.signals:
+            raise UserError(
+                f"the simulated walker has no {column}: "
+                f"did you mean {nearest(column, walker.signals)}?"
+            )
+        self._time_s, self._signal = walker.motion.time_s, walker.signals[column]
+        self._rng = np.random.default_rng([walker.seed, zlib.crc32(column.encode())])
+        self._noise, bias = next(errors for part, errors in _ERRORS.items() if part in column)
+        self._bias = self._rng.normal(0, bias)
+
+    def read(self, time_s: ArrayLike) -> Floats:
+        exact = np.interp(np.asarray(time_s), self._time_s, self._signal)
+        return np.asarray(exact + self._rng.normal(self._bias, self._noise, np.shape(exact)))
+
+
+class SimulatedSensor:
+    """Reads some of a walker's columns in real time."""
+
+    def __init__(
+        self, walker: Walker, columns: Iterable[str], agree_start: Callable[[int], int]
+    ) -> None:
+        """`agree_start` turns the first read's stamp into the one at which the bout began."""
+        self._channels = {column: _Channel(walker, column) for column in columns}
+        self._duration_s = walker.duration_s
+        self._agree_start = agree_start
+        self._start_ns: int | None = None
+
+    def read(self, stamp_ns: int) -> dict[str, float]:
+        if self._start_ns is None:
+            self._start_ns = self._agree_start(stamp_ns)
+        time_s = (stamp_ns - self._start_ns) / NS_PER_S % self._duration_s
+        return {column: float(one.read(time_s)) for column, one in self._channels.items()}
