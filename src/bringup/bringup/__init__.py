@@ -1,0 +1,1 @@
+"""Wiring: profiles, the graph, launch files and the gaitloop command."""

@@ -1,0 +1,35 @@
+"""The `gaitloop` command. Each subcommand imports what it needs, so that `--help` is quick."""
+
+import sys
+
+import typer
+
+from bringup.cli import desk, trials
+from bringup.cli.output import complain
+from gait_core.errors import UserError
+
+app = typer.Typer(
+    help="Real-time gait estimation and control for prosthetic and orthotic legs.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (trials.demo, trials.run, trials.replay, desk.analyze, desk.evaluate, desk.profile):
+    app.command()(command)
+
+
+def main() -> None:
+    # Users' file names and our own ° must not stop a command on a terminal that lacks them.
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        sys.exit(app(args=sys.argv[1:] or ["--help"], standalone_mode=False))
+    except (UserError, OSError) as error:
+        complain(str(error))
+        sys.exit(2)
+    except Exception as error:
+        # Typer does not export its usage errors, but they are all that have this method.
+        if not hasattr(error, "format_message"):
+            raise
+        complain(f"{error.format_message()} (see --help)")
+        sys.exit(2)

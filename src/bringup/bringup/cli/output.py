@@ -1,0 +1,38 @@
+"""What the subcommands print."""
+
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, TypeVar
+
+ItemT = TypeVar("ItemT")
+
+
+def one_line(text: str) -> str:
+    """Text from users' files stays on its line, and cannot steer the terminal."""
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+
+
+def complain(text: str) -> None:
+    print(f"gaitloop: {one_line(text)}", file=sys.stderr)
+
+
+def print_summary(summary: dict[str, Any], folder: Path) -> None:
+    counts = f"{summary['samples']} samples, {summary['strides']['count']} strides"
+    if summary["profile"]["intent"]["stumble"] != "none":
+        counts += f", {len(summary['stumbles'])} stumbles"
+    print(one_line(f"{summary['source']}: {counts}"))
+    for warning in summary["warnings"]:
+        print(one_line(f"  warning: {warning}"))
+    report = folder / "report.html"
+    print(one_line(f"Report: {report}" if report.exists() else f"Results: {folder}"))
+
+
+def with_progress(items: Iterable[ItemT], total: int) -> Iterable[ItemT]:
+    from rich.console import Console
+    from rich.progress import track
+
+    console = Console(soft_wrap=True)
+    return track(
+        items, "Working", total, console=console, transient=True, disable=not console.is_terminal
+    )

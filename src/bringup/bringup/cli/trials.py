@@ -1,0 +1,89 @@
+"""Subcommands that start a ROS graph."""
+
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from bringup.cli.options import Out, Overrides, ProfileOption
+from bringup.cli.output import complain, print_summary
+
+if TYPE_CHECKING:
+    from bringup.graph import Graph
+
+Processes = Annotated[
+    bool, typer.Option("--processes", help="Run each node in a process of its own.")
+]
+
+
+def demo(
+    profile: ProfileOption = "knee",
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="By default, a new folder here.")
+    ] = None,
+    overrides: Overrides = None,
+) -> None:
+    """Watch a simulated walker stumble and the leg answer. Needs no hardware."""
+    from bringup.planning import plan_demo
+    from bringup.profiles import load_profile
+
+    settings = load_profile(profile, ["sim.scenario=stumbles", *(overrides or ())])
+    _run(plan_demo(settings, out or Path(time.strftime("gaitloop-demo-%Y%m%d-%H%M%S"))))
+
+
+def run(
+    *,
+    profile: ProfileOption,
+    out: Out,
+    arm: Annotated[bool, typer.Option("--arm", help="Arm once input is healthy.")] = False,
+    sim: Annotated[bool, typer.Option("--sim", help="Simulate sensors and outputs.")] = False,
+    processes: Processes = False,
+    duration: Annotated[
+        float | None, typer.Option(metavar="S", help="Stop after this many seconds of samples.")
+    ] = None,
+    namespace: Annotated[str, typer.Option(metavar="NAME", help="The leg's ROS namespace.")] = "",
+    overrides: Overrides = None,
+) -> None:
+    """Run the leg and record the trial, until stopped."""
+    from bringup.planning import plan_run
+    from bringup.profiles import load_profile
+
+    _run(
+        plan_run(
+            load_profile(profile, overrides or ()),
+            out,
+            sim=sim,
+            arm=arm,
+            composed=not processes,
+            duration_s=duration,
+            namespace=namespace,
+        )
+    )
+
+
+def replay(
+    recording: Annotated[Path, typer.Argument(help="A table, a rosbag2 or a trial's folder.")],
+    *,
+    profile: ProfileOption,
+    out: Out,
+    rate: Annotated[float, typer.Option(metavar="X", help="Speed, where 1 is real time.")] = 1.0,
+    processes: Processes = False,
+    overrides: Overrides = None,
+) -> None:
+    """Send a recording through the nodes, apart from any live leg."""
+    from bringup.planning import plan_replay
+    from bringup.profiles import load_profile
+
+    settings = load_profile(profile, overrides or ())
+    _run(plan_replay(recording, settings, out, rate=rate, composed=not processes))
+
+
+def _run(graph: "Graph") -> None:
+    from bringup.supervisor import TrialError, run_trial
+
+    try:
+        print_summary(run_trial(graph), graph.folder)
+    except TrialError as error:
+        complain(str(error))
+        raise typer.Exit(1) from None

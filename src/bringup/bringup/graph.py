@@ -1,0 +1,74 @@
+"""The one description of a trial's graph: which nodes run, and in which processes."""
+
+import json
+import os
+import sys
+from pathlib import Path
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from gait_core.clock import StampClock
+from gait_core.profile import Profile
+
+RECORDER = "recorder"
+ACTUATOR = "actuator"
+PLAYER = "player"
+STAGES = ("gait_state", "intent", ACTUATOR)
+
+
+class Graph(BaseModel):
+    """Saved as graph.json in the trial's folder, where each of its processes reads it."""
+
+    model_config = ConfigDict(frozen=True)
+
+    format_version: Literal[1] = 1
+    kind: Literal["run", "demo", "replay"]
+    profile: Profile
+    folder: Path
+    domain_id: int
+    namespace: str
+    composed: bool = True
+    sim: bool = False
+    arm: bool = False
+    duration_s: float | None = None
+    recording: Path | None = None
+    rate: float = 1.0
+    samples: int | None = None  # how many the recording has
+    warnings: tuple[str, ...] = ()
+    clock_offset_ns: int = Field(default_factory=lambda: StampClock().offset_ns)
+    owner_pid: int = Field(default_factory=os.getpid)
+
+    @property
+    def path(self) -> Path:
+        return self.folder / "graph.json"
+
+    @classmethod
+    def load(cls, path: Path) -> "Graph":
+        return cls.model_validate(json.loads(path.read_text()))
+
+    def save(self) -> None:
+        # Python's own JSON, unlike pydantic's, keeps a file name that is not valid UTF-8.
+        with self.path.open("x") as file:
+            json.dump(self.model_dump(), file, indent=2, default=str)
+
+    def sensor_nodes(self) -> dict[str, dict[str, tuple[str, ...]]]:
+        """For each sensor node, the columns of each topic that it publishes."""
+        nodes: dict[str, dict[str, tuple[str, ...]]] = {}
+        if self.kind != "replay" and self.profile.sensors.source == "board":
+            for stream, columns in self.profile.sensors.columns().items():
+                nodes.setdefault(stream.partition("/")[0], {})[stream] = columns
+        return nodes
+
+    def processes(self) -> dict[str, tuple[str, ...]]:
+        """The nodes of each process, upstream first, by role."""
+        loop = (*self.sensor_nodes(), *STAGES)
+        roles = {"control": loop} if self.composed else {node: (node,) for node in loop}
+        # The player and the recorder use the disk, so they never share a process with the loop.
+        if self.kind == "replay":
+            roles = {PLAYER: (PLAYER,)} | roles
+        return roles | {RECORDER: (RECORDER,)}
+
+    def command(self, role: str) -> list[str]:
+        # -P keeps files in the working directory from shadowing modules.
+        return [sys.executable, "-P", "-m", "bringup.host", str(self.path), role]

@@ -1,0 +1,69 @@
+"""Makes each node of a graph. Imports are local, so that a process loads only what it runs."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from bringup.devices import open_outputs, open_sensors
+from bringup.graph import ACTUATOR, PLAYER, RECORDER, STAGES, Graph
+from gait_core.ros.node import LoopNode, Wiring
+
+if TYPE_CHECKING:
+    from trial_tools.recorder_node import RecorderNode
+
+
+def make_node(name: str, graph: Graph, wiring: Wiring) -> LoopNode:
+    if name in _MAKERS:
+        return _MAKERS[name](graph, wiring)
+    from sensor_drivers.node import SensorNode
+
+    peers = (*graph.sensor_nodes(), *STAGES, RECORDER)
+    return SensorNode(name, wiring, open_sensors(graph, name), peers)
+
+
+def _gait_state(_: Graph, wiring: Wiring) -> LoopNode:
+    from gait_estimation.node import GaitStateNode
+
+    return GaitStateNode(wiring)
+
+
+def _intent(_: Graph, wiring: Wiring) -> LoopNode:
+    from intent_classifier.node import IntentNode
+
+    return IntentNode(wiring)
+
+
+def _actuator(graph: Graph, wiring: Wiring) -> LoopNode:
+    from actuator_control.node import ActuatorNode
+
+    return ActuatorNode(wiring, open_outputs(graph), graph.arm)
+
+
+def _player(graph: Graph, wiring: Wiring) -> LoopNode:
+    from trial_tools.player_node import PlayerNode
+    from trial_tools.recordings import read_recording
+
+    assert graph.recording is not None
+    return PlayerNode(wiring, read_recording(graph.recording), graph.rate, (*STAGES, RECORDER))
+
+
+def make_recorder(graph: Graph, wiring: Wiring) -> "RecorderNode":
+    from trial_tools.recorder_node import RecorderNode
+
+    source = "Simulated walk" if graph.sim and graph.sensor_nodes() else "Live trial"
+    return RecorderNode(
+        wiring,
+        graph.folder,
+        source=graph.recording.name if graph.recording else source,
+        warnings=graph.warnings,
+        bag_namespace=graph.namespace if graph.kind == "run" else "/",
+        duration_s=graph.duration_s,
+    )
+
+
+_MAKERS: dict[str, Callable[[Graph, Wiring], LoopNode]] = {
+    "gait_state": _gait_state,
+    "intent": _intent,
+    ACTUATOR: _actuator,
+    PLAYER: _player,
+    RECORDER: make_recorder,
+}

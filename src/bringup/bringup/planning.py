@@ -1,0 +1,107 @@
+"""Checks what the user asked for, and turns it into a graph, before anything is started."""
+
+import math
+import socket
+from pathlib import Path
+
+from bringup.graph import Graph
+from bringup.isolation import claim_address, desk_address, live_domain_id, live_namespace
+from gait_core.errors import UserError
+from gait_core.profile import Profile
+from trial_tools.trial_files import make_trial_folder
+
+
+def plan_run(
+    profile: Profile,
+    folder: Path,
+    *,
+    sim: bool = False,
+    arm: bool = False,
+    composed: bool = True,
+    duration_s: float | None = None,
+    namespace: str = "",
+) -> Graph:
+    if not sim and profile.sensors.source == "board":
+        raise UserError(
+            "gaitloop has no drivers for real sensors yet: simulate them with --sim, or publish "
+            "the sensor topics yourself and set sensors.source=topics"
+        )
+    if arm and not sim:
+        raise UserError("gaitloop has no drivers for real outputs yet: only --sim can be armed")
+    if duration_s is not None and not 0 < duration_s < math.inf:
+        raise UserError(f"the duration cannot be {duration_s:g}: give seconds above 0")
+    if profile.sensors.source == "board":
+        _checked_walker_s(profile)
+    return Graph(
+        kind="run",
+        profile=profile,
+        folder=folder.absolute(),
+        domain_id=live_domain_id(),
+        namespace=live_namespace(namespace),
+        composed=composed,
+        sim=sim,
+        arm=arm,
+        duration_s=duration_s,
+    )
+
+
+def plan_demo(profile: Profile, folder: Path) -> Graph:
+    domain_id, namespace = desk_address()
+    sensors = profile.sensors.model_copy(update={"source": "board"})
+    return Graph(
+        kind="demo",
+        profile=profile.model_copy(update={"sensors": sensors}),
+        folder=folder.absolute(),
+        domain_id=domain_id,
+        namespace=namespace,
+        sim=True,
+        arm=True,
+        duration_s=_checked_walker_s(profile),
+    )
+
+
+def plan_replay(
+    path: Path, profile: Profile, folder: Path, *, rate: float = 1.0, composed: bool = True
+) -> Graph:
+    from trial_tools.pipeline import check_columns
+    from trial_tools.recordings import read_recording
+
+    if not 0 < rate < math.inf:
+        raise UserError(f"the rate cannot be {rate:g}: give a number above 0, where 1 is real time")
+    recording = read_recording(path)
+    warnings = check_columns(recording, profile, str(path))
+    domain_id, namespace = desk_address()
+    return Graph(
+        kind="replay",
+        profile=profile,
+        folder=folder.absolute(),
+        domain_id=domain_id,
+        namespace=namespace,
+        composed=composed,
+        recording=path.absolute(),
+        rate=rate,
+        samples=len(recording.lead.stamps_ns),
+        warnings=tuple(warnings),
+    )
+
+
+def open_trial(graph: Graph) -> socket.socket:
+    """Claims the graph's address and folder. The address is held until the result is closed."""
+    claim = claim_address(graph.domain_id, graph.namespace)
+    try:
+        make_trial_folder(graph.folder)
+        graph.save()
+    except BaseException:
+        claim.close()
+        raise
+    return claim
+
+
+def _checked_walker_s(profile: Profile) -> float:
+    """The length of the walker's bout, once it is known to have every channel of the profile."""
+    from trial_tools.simulator import SimulatedSensor, Walker
+
+    walker = Walker(profile.sim.scenario, profile.sim.seed)
+    for columns in profile.sensors.columns().values():
+        SimulatedSensor(walker, columns, lambda stamp_ns: stamp_ns)
+    return walker.duration_s
