@@ -1,0 +1,102 @@
+"""Runs commands as a user would, each under a hard timeout."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+HARD_TIMEOUT_S = 200
+# Beside the interpreter after a pip install, and on the path after a colcon build.
+GAITLOOP = shutil.which("gaitloop", path=Path(sys.executable).parent) or "gaitloop"
+
+
+def wait_until(condition, timeout_s=60, pause=lambda: time.sleep(0.01)):
+    deadline_s = time.monotonic() + timeout_s
+    while not (result := condition()):
+        assert time.monotonic() < deadline_s, "timed out"
+        pause()
+    return result
+
+
+class Running:
+    def __init__(self, argv, folder, environment):
+        self.process = subprocess.Popen(
+            list(map(str, argv)),
+            cwd=folder,
+            env=environment,
+            text=True,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+        )
+        self._family = {psutil.Process(self.process.pid)}
+        self._timer = threading.Timer(HARD_TIMEOUT_S, self.kill)
+        self._timer.start()
+
+    def family(self):
+        """The process and its descendants, including any that have since been orphaned."""
+        for member in list(self._family):
+            with suppress(psutil.NoSuchProcess):
+                self._family.update(member.children(recursive=True))
+        return self._family
+
+    def pids(self, trial):
+        path = trial / "pids.json"
+        wait_until(lambda: path.exists() or self.process.poll() is not None)
+        assert path.exists(), self.process.communicate()
+        self.family()
+        return json.loads(path.read_text())
+
+    def wait(self, status=0):
+        self.stdout, self.stderr = self.process.communicate(timeout=HARD_TIMEOUT_S + 10)
+        assert self.process.returncode == status, self.stdout + self.stderr
+        return self
+
+    def stop(self):
+        self.process.terminate()
+        return self.wait()
+
+    def kill(self):
+        self._timer.cancel()
+        for member in self.family():
+            with suppress(psutil.NoSuchProcess):
+                member.kill()
+
+
+class Commands:
+    def __init__(self, folder, domain_id):
+        self.folder = folder
+        self.environment = os.environ | {"ROS_DOMAIN_ID": str(domain_id)}
+        self._started = []
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        for running in self._started:
+            running.kill()
+            running.process.wait()
+
+    def spawn(self, *argv):
+        self._started.append(Running(argv, self.folder, self.environment))
+        return self._started[-1]
+
+    def start(self, *arguments):
+        return self.spawn(GAITLOOP, *arguments)
+
+    def __call__(self, *arguments):
+        done = self.start(*arguments).wait()
+        assert done.stderr == ""
+        return done
+
+    def refusal(self, *arguments):
+        """The one line that a user's mistake gives."""
+        (line,) = self.start(*arguments).wait(status=2).stderr.splitlines()
+        return line

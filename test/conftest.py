@@ -1,0 +1,57 @@
+import itertools
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from commands import Commands
+from probe import Probe
+from tables import write_table
+from trial_tools.simulator import Walker
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+# From 1 to 100, which are clear of the ephemeral ports. Two test runs start at different ones.
+_domain_ids = (1 + (os.getpid() + n) % 100 for n in itertools.count())
+
+
+@pytest.fixture(scope="session")
+def recordings():
+    folder = Path(__file__).parents[2] / "shared/recordings"
+    if not folder.is_dir():
+        pytest.skip("the real recordings are not in ../shared/recordings")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def walker():
+    return Walker("stumbles")
+
+
+@pytest.fixture(scope="session")
+def walk(walker):
+    return walker.record()
+
+
+@pytest.fixture(scope="session")
+def walk_table(walk, tmp_path_factory):
+    return write_table(tmp_path_factory.mktemp("recordings") / "walk.csv", walk)
+
+
+@pytest.fixture
+def domain_id():
+    return next(_domain_ids)
+
+
+@pytest.fixture
+def gaitloop(tmp_path, domain_id):
+    with Commands(tmp_path, domain_id) as commands:
+        yield commands
+
+
+@pytest.fixture
+def probe(domain_id):
+    with Probe(domain_id) as node:
+        yield node

@@ -1,0 +1,85 @@
+"""What every method must do, checked on every choice that the profile offers."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from bringup.profiles import load_profile
+from gait_core.profile import Profile
+from gait_core.profile.settings import list_settings
+from gait_core.samples import streams_of
+from tables import edited
+from trial_tools.pipeline import Pipeline, frames, process
+from trial_tools.simulator import Walker
+
+METHOD_KEYS = ("gait.estimator", "gait.phases", "intent.stumble", "knee.strategy", "ankle.strategy")
+CHOICES = [
+    f"{setting.key}={choice}"
+    for setting in list_settings(Profile())
+    if setting.key in METHOD_KEYS
+    for choice in setting.allowed.split(", ")
+    if choice != "none"
+]
+
+
+@pytest.fixture(params=CHOICES)
+def profile(request):
+    return load_profile("knee", [request.param])
+
+
+def strikes_s(rows):
+    return [e.occurred_ns / 1e9 for row in rows for e in row.events if e.kind == "heel_strike"]
+
+
+def test_later_samples_change_no_earlier_row(profile, walk):
+    whole = list(process(edited(walk, slice(1000)), profile))
+    for length in (1, 437, 801):
+        assert list(process(edited(walk, slice(length)), profile)) == whole[:length]
+
+
+def test_a_looped_recording_gives_the_same_estimates_again(profile, walk):
+    pipeline = Pipeline(profile)
+    one_pass = list(frames(edited(walk, slice(900)), streams_of(pipeline.needs)))
+    first, second = (
+        [replace(pipeline.update(frame), actuator=None) for frame in one_pass] for _ in range(2)
+    )
+    assert first == second
+
+
+@pytest.mark.parametrize("rate_hz", [50, 128, 500])
+def test_the_rate_hardly_moves_heel_strikes(profile, rate_hz):
+    walker = Walker("walk")
+    rows = process(edited(walker.record(rate_hz), slice(9 * rate_hz)), profile)
+    truth_s = [at_s for at_s in walker.motion.heel_strikes_s if at_s < 8.8]
+    assert strikes_s(rows)[: len(truth_s)] == pytest.approx(truth_s, abs=0.06)
+
+
+@pytest.mark.parametrize("bad", [math.nan, math.inf, 1e9])
+def test_one_bad_sample_is_an_unknown_row_and_nothing_worse(profile, walk, bad):
+    clean = edited(walk, slice(750))
+    spoilt = edited(clean)
+    for column, values in spoilt.columns.items():
+        if column.startswith(("shank", "thigh")):
+            values[450] = bad
+    rows, expected = list(process(spoilt, profile)), list(process(clean, profile))
+    assert rows[450].gait.problem
+    assert rows[450].gait.knee_angle_rad is None
+    assert rows[450].actuator.command == rows[449].actuator.command
+    assert strikes_s(rows) == pytest.approx(strikes_s(expected), abs=0.011)
+    assert rows[-1].gait.knee_angle_rad == pytest.approx(expected[-1].gait.knee_angle_rad, abs=0.02)
+    assert {row.actuator.state for row in rows} == {"disarmed"}
+
+
+def test_standing_gives_no_event_and_no_percentage(profile):
+    rows = list(process(Walker("stand").record(), profile))
+    assert [event for row in rows for event in row.events] == []
+    assert {(row.gait.walking, row.gait.gait_percent) for row in rows} == {(False, None)}
+
+
+def test_no_stride_is_measured_across_a_gap(profile, walk):
+    rows = list(process(edited(walk, np.r_[:600, 700:760]), profile))
+    assert rows[599].gait.gait_percent is not None
+    assert rows[600].gait.gait_percent is None
+    assert rows[600].actuator.reason == "no sample for 1.01 s"

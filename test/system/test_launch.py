@@ -1,0 +1,80 @@
+import importlib.util
+import os
+import signal
+import sys
+from pathlib import Path
+
+import pytest
+
+from commands import wait_until
+from tables import pins, read_rows, read_summary
+
+pytestmark = pytest.mark.skipif(
+    importlib.util.find_spec("launch_ros") is None,
+    reason="launch_ros is not importable: it comes with a ROS 2 install, not from pip",
+)
+
+LAUNCH_FILES = Path(__file__).parents[2] / "src/bringup/launch"
+# What `ros2 launch` does, for installs that lack the ros2 command.
+LAUNCHER = """
+import sys
+from launch import LaunchDescription, LaunchService
+from launch.actions import IncludeLaunchDescription
+from launch.launch_description_sources import AnyLaunchDescriptionSource
+arguments = [argument.split(":=", 1) for argument in sys.argv[2:]]
+source = AnyLaunchDescriptionSource(sys.argv[1])
+service = LaunchService(noninteractive=True)
+service.include_launch_description(
+    LaunchDescription([IncludeLaunchDescription(source, launch_arguments=arguments)])
+)
+sys.exit(service.run())
+"""
+
+
+@pytest.fixture
+def launch(gaitloop, tmp_path):
+    gaitloop.environment["ROS_LOG_DIR"] = str(tmp_path / "log")
+
+    def start(name, *arguments):
+        file = LAUNCH_FILES / f"{name}.launch.py"
+        return gaitloop.spawn(sys.executable, "-c", LAUNCHER, file, "out:=trial", *arguments)
+
+    return start
+
+
+@pytest.mark.parametrize("composed", ["true", "false"])
+def test_simulation(composed, launch, tmp_path):
+    launch("simulation", "arm:=true", "duration:=5", f"composed:={composed}").wait()
+    trial = tmp_path / "trial"
+    assert "heel_strike" in (trial / "events.csv").read_text()
+    assert "0" in {row["value"] for row in read_rows(trial / "outputs.csv")}
+    assert pins(trial) == {"valve": 1}
+    assert (trial / "report.html").exists()
+
+
+def test_replay_equals_analysis(launch, gaitloop, walk_table, tmp_path):
+    launch("replay", f"recording:={walk_table}", "rate:=50").wait()
+    gaitloop("analyze", walk_table, "--profile", "knee", "--no-report", "--out", ".")
+    assert read_rows(tmp_path / "trial/samples.csv") == read_rows(tmp_path / "walk/samples.csv")
+
+
+def test_device_listens_to_the_users_sensor_topics_until_interrupted(launch, probe, tmp_path):
+    running = launch("device", "namespace:=left", "set:=sensors.source=topics name=mine")
+    probe.until(lambda: probe.node.count_subscribers("/left/imu/shank") >= 3)
+    probe.until(lambda: probe.node.count_publishers("/left/actuator/state"))
+    running.process.send_signal(signal.SIGINT)
+    running.wait()
+    assert read_summary(tmp_path / "trial")["profile"]["name"] == "mine"
+
+
+def test_a_killed_actuator_ends_the_launch_with_the_valve_closed(launch, tmp_path):
+    running, trial = launch("simulation", "arm:=true"), tmp_path / "trial"
+    wait_until(lambda: (trial / "outputs.csv").exists() and pins(trial) == {"valve": 0})
+    (actuator,) = (one for one in running.family() if "actuator" in one.cmdline())
+    os.kill(actuator.pid, signal.SIGKILL)
+    running.wait(status=1)
+    assert pins(trial) == {"valve": 1}
+
+
+def test_a_bad_argument_is_named(launch):
+    assert "arm cannot be 'maybe'" in launch("simulation", "arm:=maybe").wait(status=1).stdout

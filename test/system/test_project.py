@@ -1,0 +1,39 @@
+import os
+import re
+import shutil
+import subprocess
+import tomllib
+from pathlib import Path
+
+import gait_core
+from bringup.isolation import desk_address
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_every_package_has_the_projects_version():
+    files = [*ROOT.glob("src/*/package.xml"), *ROOT.glob("src/*/setup.cfg")]
+    versions = [re.search(r"(?:<version>|\nversion = )([\d.]+)", f.read_text())[1] for f in files]
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    assert len(files) == 8 + 7
+    assert {*versions, project["version"]} == {gait_core.__version__}
+
+
+def test_make_names_a_missing_compiler(tmp_path):
+    done = subprocess.run(
+        [shutil.which("make"), "demo", f"VENV={tmp_path / 'venv'}"],
+        cwd=ROOT,
+        env=os.environ | {"CXX": "absent-compiler"},
+        capture_output=True,
+        text=True,
+        timeout=60,
+    )
+    assert done.returncode != 0
+    assert "absent-compiler is missing" in done.stderr
+    assert not (tmp_path / "venv").exists()
+
+
+def test_a_desk_trial_never_has_the_live_domain(monkeypatch):
+    for live in range(233):
+        monkeypatch.setenv("ROS_DOMAIN_ID", str(live))
+        assert desk_address()[0] != live

@@ -1,0 +1,172 @@
+import ipaddress
+import os
+import signal
+import time
+from dataclasses import replace
+
+import psutil
+import pytest
+from diagnostic_msgs.msg import DiagnosticArray
+from gait_msgs.msg import ActuatorState
+from rcl_interfaces.srv import GetParameters
+from rclpy.qos import qos_profile_sensor_data
+from sensor_msgs.msg import Imu
+from std_srvs.srv import SetBool
+
+from commands import wait_until
+from gait_core.ros.topics import TOPICS
+from tables import edited, pins, read_rows, read_summary, write_table
+from trial_tools.recordings import read_recording
+from trial_tools.simulator import Walker
+
+# A busy test machine can stall a process for longer than a leg should put up with.
+PATIENT = ("--set", "safety.input_timeout_s=2")
+KNEE = ("run", "--profile", "knee", "--sim", "--out", "trial", *PATIENT)
+STANDING = ("--set", "sim.scenario=stand")
+
+
+@pytest.fixture
+def trial(tmp_path):
+    return tmp_path / "trial"
+
+
+def test_the_demo_shows_stumbles_and_the_valves_answer_without_a_fault(gaitloop, trial):
+    lines = gaitloop("demo", "--out", "trial", *PATIENT).stdout.splitlines()
+    assert any("stumble detected" in line for line in lines)
+    assert any("valve told to close" in line for line in lines)
+    assert lines[-1] == f"Report: {trial / 'report.html'}"
+    assert not [warning for warning in read_summary(trial)["warnings"] if "fault" in warning]
+    assert "1010" in "".join(row["value"] for row in read_rows(trial / "outputs.csv"))
+    assert pins(trial) == {"valve": 1}
+
+
+def test_separate_sensor_processes_watch_one_walk_and_drive_the_ankle(gaitloop, trial):
+    options = (
+        "--sim",
+        "--arm",
+        "--processes",
+        "--duration",
+        8,
+        "--set",
+        "sensors.piezo.channels=1",
+    )
+    running = gaitloop.start("run", "--profile", "ankle", *options, *PATIENT, "--out", "trial")
+    sensors = {"imu", "fsr", "piezo", "pressure", "potentiometer"}
+    assert running.pids(trial).keys() >= sensors | {"gait_state", "intent", "actuator", "recorder"}
+    running.wait()
+    writes = {(row["output"], row["value"]) for row in read_rows(trial / "outputs.csv")}
+    assert {("plantarflex", "1"), ("dorsiflex", "1")} <= writes
+    assert pins(trial) == {"plantarflex": 0, "dorsiflex": 0}
+    fsr = read_recording(trial).streams["fsr"]
+    strikes = [row for row in read_rows(trial / "events.csv") if row["event"] == "heel_strike"]
+    for strike in strikes[:3]:
+        index = fsr.stamps_ns.searchsorted(float(strike["time"]) * 1e9)
+        assert fsr.columns["fsr_heel"][index - 15] < 0.3 < fsr.columns["fsr_heel"][index + 10]
+    assert len(strikes) >= 3
+
+
+def test_outputs_stay_safe_until_the_service_arms_them(gaitloop, probe, trial):
+    states = probe.listen(ActuatorState, "left/actuator/state")
+    running = gaitloop.start(*KNEE, *STANDING, "--namespace", "left")
+    probe.until(lambda: states and states[-1].command.valve_closure == 0)
+    assert states[-1].state == ActuatorState.STATE_DISARMED
+    assert {row["value"] for row in read_rows(trial / "outputs.csv")} == {"1"}
+    for arm, closure in ((True, 0), (False, 1)):
+        assert probe.call(SetBool, "left/actuator/arm", data=arm).success
+        assert pins(trial) == {"valve": closure}
+    answer = probe.call(
+        GetParameters, "left/actuator/get_parameters", names=["knee.servo.open_deg"]
+    )
+    assert answer.values[0].double_value == 60
+    running.stop()
+
+
+@pytest.mark.parametrize(
+    ("role", "number", "status"),
+    [
+        ("recorder", signal.SIGINT, 0),
+        ("recorder", signal.SIGHUP, 0),
+        ("recorder", signal.SIGKILL, -9),
+        ("control", signal.SIGTERM, 1),
+        ("control", signal.SIGKILL, 1),
+    ],
+)
+def test_however_a_run_ends_the_valve_closes_and_no_process_stays(
+    role, number, status, gaitloop, trial
+):
+    running = gaitloop.start(*KNEE, *STANDING, "--arm")
+    pids = running.pids(trial)
+    wait_until(lambda: pins(trial) == {"valve": 0})
+    os.kill(pids[role], number)
+    running.wait(status)
+    assert pins(trial) == {"valve": 1}
+    wait_until(lambda: all(not p.is_running() or p.status() == "zombie" for p in running.family()))
+    if status >= 0:
+        assert read_summary(trial)["samples"] > 0
+        assert len(read_recording(trial).lead.stamps_ns) > 0
+    assert len(running.stderr.splitlines()) == (status == 1)
+
+
+def test_a_best_effort_driver_runs_the_leg_and_its_silence_is_a_fault(gaitloop, probe, trial):
+    states = probe.listen(ActuatorState, "actuator/state")
+    reports = probe.listen(DiagnosticArray, "/diagnostics")
+    options = ("--sim", "--arm", "--set", "sensors.source=topics", "--out", "trial")
+    running = gaitloop.start("run", "--profile", "knee", *options)
+    probe.until(lambda: states)
+    assert not probe.call(SetBool, "actuator/arm", data=True).success
+
+    topics = ("imu/shank", "imu/thigh")
+    senders = {t: probe.node.create_publisher(Imu, t, qos_profile_sensor_data) for t in topics}
+    recorded = list(Walker("stand").record().samples(topics))
+    sent = iter(range(10**9))
+
+    def publish():
+        for _ in topics:
+            n = next(sent)
+            topic, sample = recorded[n % len(recorded)]
+            senders[topic].publish(TOPICS[topic].encode(replace(sample, stamp_ns=n // 2 * 10**7)))
+
+    timer = probe.node.create_timer(0.01, publish)
+    probe.until(lambda: states[-1].command.valve_closure == 0)
+    probe.until(lambda: probe.call(SetBool, "actuator/arm", data=True).success)
+    probe.until(lambda: pins(trial) == {"valve": 0})
+    timer.cancel()
+    probe.until(lambda: "input stopped" in states[-1].reason)
+    assert (states[-1].state, pins(trial)) == (ActuatorState.STATE_FAULT, {"valve": 1})
+    reports.clear()
+    probe.until(lambda: any("imu/shank is silent" in r.status[0].message for r in reports))
+    running.stop()
+
+
+def test_every_socket_is_on_loopback_whatever_the_environment_says(gaitloop, trial):
+    gaitloop.environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"  # listens everywhere
+    running = gaitloop.start(*KNEE, "--processes")
+    for pid in running.pids(trial).values():
+        hosts = {connection.laddr.ip for connection in psutil.Process(pid).net_connections()}
+        assert hosts
+        assert all(ipaddress.ip_address(host).is_loopback for host in hosts), hosts
+    running.stop()
+
+
+def test_a_replay_does_not_reach_a_run_and_a_second_run_is_refused(gaitloop, probe, walk, trial):
+    heard = probe.listen(Imu, "imu/shank")
+    running = gaitloop.start(*KNEE, *STANDING, "--processes")
+    running.pids(trial)
+    write_table(gaitloop.folder / "walk.csv", edited(walk, slice(600)))
+    replay = gaitloop.start("replay", "walk.csv", "--profile", "knee", "--rate", 3, "--out", "desk")
+    namespaces = set()
+
+    def replay_is_over():
+        namespaces.update(space for _, space in probe.node.get_node_names_and_namespaces())
+        return replay.process.poll() is not None
+
+    probe.until(replay_is_over, timeout_s=120)
+    replay.wait()
+    second = ("run", "--profile", "knee", "--sim", "--out", "second")
+    assert "already running" in gaitloop.refusal(*second)
+    running.stop()
+    assert read_rows(gaitloop.folder / "desk/events.csv")
+    assert namespaces == {"/"}
+    assert min(message.header.stamp.sec for message in heard) > time.time() - 600
+    assert read_rows(trial / "events.csv") == []
+    assert abs(read_recording(trial).columns["shank_gyro_y"]).max() < 0.1

@@ -1,0 +1,89 @@
+import gzip
+import math
+import re
+
+import pytest
+
+from gait_core.errors import UserError
+from trial_tools.recordings import read_recording
+
+CLEAN = "time,shank_gyro_y,fsr_heel\n0.00,0.5,1\n0.01,-1.25,2\n"
+
+
+def read(tmp_path, content):
+    path = tmp_path / "walk.csv"
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return read_recording(path)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN,
+        gzip.compress(CLEAN.encode()),
+        *(CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")),
+        f"Gehversuch Müller\n\n{CLEAN}".encode("cp1252"),
+        CLEAN.replace("\n", "\r\n"),
+        CLEAN.replace("\n", "\r"),
+        CLEAN.replace("\n", ",,\n,,\n"),
+        CLEAN.replace(",", "\t"),
+        CLEAN.replace(",", ";").replace(".", ","),
+        CLEAN.replace(",", " , "),
+        CLEAN.rstrip(),
+        CLEAN + "0.02,0.",
+        '"Time (ms)", "Shank Gyro Y [deg/s]",FSR-Heel (mV)\n0,28.64789,1e3\n10,-71.61972,2000\n',
+    ],
+)
+def test_ordinary_forms_of_a_table_read_alike(content, tmp_path):
+    recording = read(tmp_path, content)
+    assert list(recording.lead.stamps_ns) == [0, 10_000_000]
+    assert list(recording.columns["shank_gyro_y"]) == pytest.approx([0.5, -1.25])
+    assert list(recording.columns["fsr_heel"]) == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("content", "says"),
+    [
+        ("", "is empty"),
+        (gzip.compress(b""), "is empty"),
+        (gzip.compress(CLEAN.encode())[:-12], "damaged or cut off"),
+        (b"PK\x03\x04\0\0", "not text"),
+        ("time,shank_gyro_y\n", "no samples"),
+        (CLEAN.replace("time", "t"), "no `time` column"),
+        ("time,ref_force\n0,1\n", "no sensor column"),
+        (CLEAN.replace("fsr_heel", "Shank_gyro_y"), "two shank_gyro_y columns"),
+        (CLEAN.replace("fsr_heel", "fsr_heel (lb)"), "unknown unit 'lb'"),
+        (CLEAN + "0.005,0,0\n", "line 4: time runs backwards"),
+        (CLEAN + "0.01,0,0\n", "line 4: time 0.01 is repeated"),
+        (CLEAN + ",0,0\n", "line 4: time is empty"),
+        (CLEAN + "1e13,0,0\n", "too large for seconds"),
+        (CLEAN + "0.02,fast,0\n", "line 4: shank_gyro_y is 'fast'"),
+        (CLEAN + "0.02,0\n0.03,0,0\n", "line 4: 2 cells under 3 titles"),
+        (CLEAN + "0,02,0,5,1\n", "line 4: 5 cells"),
+        (CLEAN.replace(",", ";") + "0.02;0;1,234\n", "fsr_heel is '1,234'"),
+        (CLEAN.replace("0.01", "10"), "time (ms)"),
+        (CLEAN.replace("-1.25", "-250"), "shank_gyro_y (deg/s)"),
+    ],
+)
+def test_a_bad_table_is_refused_with_its_cause(content, says, tmp_path):
+    with pytest.raises(UserError, match=re.escape(says)):
+        read(tmp_path, content)
+
+
+def test_an_empty_cell_is_unknown_not_zero(tmp_path):
+    assert math.isnan(read(tmp_path, CLEAN.replace("0.5", "")).columns["shank_gyro_y"][0])
+
+
+def test_references_are_kept_from_the_streams(tmp_path):
+    recording = read(tmp_path, "time,shank_gyro_y,ref_force,ref_mode,Notes\n0,1,700,level,hi\n")
+    assert list(recording.columns) == ["shank_gyro_y"]
+    assert list(recording.references["ref_force"]) == [700]
+    assert recording.labels == {"ref_mode": ["level"]}
+    assert recording.warnings == ("ignored columns: Notes",)
+
+
+def test_accelerations_in_g_and_gaps_are_warned_of(tmp_path):
+    rows = "".join(f"{time_s},0,1\n" for time_s in (0, 0.01, 0.02, 1.02))
+    in_g, gap = read(tmp_path, f"time,shank_accel_x,shank_accel_z\n{rows}").warnings
+    assert "(g)" in in_g
+    assert "1 gap(s) of up to 1.00 s" in gap
