@@ -55,6 +55,7 @@ def test_ordinary_forms_of_a_table_read_alike(content, tmp_path):
         (CLEAN.replace("fsr_heel", "fsr_heel (lb)"), "unknown unit 'lb'"),
         (CLEAN + "0.005,0,0\n", "line 4: time runs backwards"),
         (CLEAN + "0.01,0,0\n", "line 4: time 0.01 is repeated"),
+        (CLEAN + "#DIV/0!,0,0\n", "line 4: time is '#DIV/0!'"),
         (CLEAN + ",0,0\n", "line 4: time is empty"),
         (CLEAN + "1e13,0,0\n", "too large for seconds"),
         (CLEAN + "0.02,fast,0\n", "line 4: shank_gyro_y is 'fast'"),

@@ -99,7 +99,8 @@ def main() -> None:
         if role == RECORDER:
             recorder = host.add(make_recorder(graph, host.wiring))
             host.spin(should_stop)
-            host.spin(recorder.drained())
+            if not recorder.finished:  # the loop is stopping too, so let its last rows arrive
+                host.spin(recorder.drained())
         else:
             for name in graph.processes()[role]:
                 host.add(make_node(name, graph, host.wiring))

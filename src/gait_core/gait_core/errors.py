@@ -10,4 +10,4 @@ class UserError(Exception):
 
 def nearest(word: str, valid: Iterable[str]) -> str:
     """The valid word that is most like `word`."""
-    return get_close_matches(word, list(valid), n=1, cutoff=0.0)[0]
+    return get_close_matches(word.lower(), list(valid), n=1, cutoff=0.0)[0]

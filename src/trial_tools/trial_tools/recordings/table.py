@@ -107,7 +107,7 @@ class _Table:
         for line in self._lines:
             self._line += 1
             self._unterminated = not line.endswith(("\n", "\r"))
-            if not line.startswith(("#", "\x1a")):
+            if not line.startswith(("# ", "\x1a")):  # a comment, but not a #DIV/0! cell
                 yield line
 
     def _rows(self) -> Iterator[list[str]]:
