@@ -2,18 +2,23 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.installed
+FOR_DEVELOPERS := $(VENV)/.for-developers
+PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test install lint docs
+RECORDINGS ?= ../shared/recordings
+JOBS ?= 2
+
+.PHONY: demo test install lint docs models
 
 demo: $(INSTALLED)
 	$(BIN)/gaitloop demo
 
-test: $(INSTALLED)
+test: $(FOR_DEVELOPERS)
 	$(BIN)/python -m pytest
 
 install: $(INSTALLED)
 
-lint: $(INSTALLED)
+lint: $(FOR_DEVELOPERS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy src
@@ -22,11 +27,27 @@ lint: $(INSTALLED)
 docs: $(INSTALLED)
 	$(BIN)/python -m gait_core.profile.manual docs/profile.md
 
+TRAIN = $(BIN)/gaitloop train $(1) $(addprefix $(RECORDINGS)/,$(2)) \
+	--folds 4 --jobs $(JOBS) --terms models/terms.yaml --out build/$(1).onnx
+GAIT_SETS := treadmill phases stroke trips stairs terrain ankle_encoder
+
+# Rebuilds the shipped models. Each is replaced only once its successor is finished.
+models: $(FOR_DEVELOPERS)
+	rm -f build/*.onnx
+	$(call TRAIN,gait,$(GAIT_SETS))
+	$(call TRAIN,narx,treadmill stroke)
+	mv build/gait.onnx build/narx.onnx src/gait_estimation/gait_estimation/models/
+
 # Python files are installed in place. Only what CMake builds or copies needs a new install.
 $(INSTALLED): pyproject.toml constraints.txt packaging/CMakeLists.txt src/gait_msgs/CMakeLists.txt \
 		$(wildcard src/gait_msgs/msg/*.msg src/bringup/launch/*.py)
 	@sh packaging/check_tools.sh "$(PYTHON)"
 	@echo "Installing gaitloop and ROS 2 into $(VENV). This takes a minute or two."
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	$(PIP) --editable .
+	@touch $@
+
+$(FOR_DEVELOPERS): $(INSTALLED)
+	@echo "Installing the test tools, and PyTorch to test training with."
+	$(PIP) --editable ".[all,dev]"
 	@touch $@

@@ -1,3 +1,4 @@
+import functools
 import itertools
 import os
 from pathlib import Path
@@ -7,7 +8,8 @@ from hypothesis import settings
 
 from commands import Commands
 from probe import Probe
-from tables import write_table
+from tables import edited, write_table
+from trial_tools.catalog import find_trials
 from trial_tools.simulator import Walker
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
@@ -38,6 +40,28 @@ def walk(walker):
 @pytest.fixture(scope="session")
 def walk_table(walk, tmp_path_factory):
     return write_table(tmp_path_factory.mktemp("recordings") / "walk.csv", walk)
+
+
+@pytest.fixture(scope="session")
+def steady_table(tmp_path_factory):
+    """Twenty seconds of another simulated wearer's plain walking."""
+    steady = edited(Walker("walk", seed=7).record(), slice(2000))
+    return write_table(tmp_path_factory.mktemp("recordings") / "steady.csv", steady)
+
+
+@pytest.fixture(scope="session")
+def trained(steady_table):
+    """Gives the file of a model that is trained on that walk."""
+
+    @functools.cache
+    def model(task):
+        from trial_tools.training.tasks import Options, train
+
+        path = steady_table.with_name(f"{task}.onnx")
+        path.write_bytes(train(task, find_trials([steady_table]), Options(updates=40)))
+        return path
+
+    return model
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import signal
 from transforms3d.quaternions import axangle2quat, qmult
 
-from gait_core.filters import LowPass, Resampler, RollingSpread
+from gait_core.filters import HighPass, LowPass, Resampler, RollingSpread, Smoother
 from gait_core.frames import knee_flexion_rad, pitch_rad
 
 MS = 1_000_000
@@ -16,13 +16,22 @@ MS = 1_000_000
 @pytest.mark.parametrize(
     ("rate_hz", "cutoff_hz", "order"), [(100, 3, 2), (500, 30, 4), (50, 20, 6)]
 )
-def test_low_pass_is_scipys_butterworth_settled_on_the_first_sample(rate_hz, cutoff_hz, order):
+@pytest.mark.parametrize(("kind", "make"), [("low", LowPass), ("high", HighPass)])
+def test_a_filter_is_scipys_butterworth_settled_on_the_first_sample(
+    kind, make, rate_hz, cutoff_hz, order
+):
     values = np.random.default_rng(0).normal(5, 1, 300)
-    sections = signal.butter(order, cutoff_hz, fs=rate_hz, output="sos")
+    sections = signal.butter(order, cutoff_hz, kind, fs=rate_hz, output="sos")
     expected, _ = signal.sosfilt(sections, values, zi=signal.sosfilt_zi(sections) * values[0])
-    low_pass = LowPass(cutoff_hz, order)
-    got = [low_pass.update(n * 1000 * MS // rate_hz, value) for n, value in enumerate(values)]
-    assert got == pytest.approx(expected)
+    ours = make(cutoff_hz, order)
+    got = [ours.update(n * 1000 * MS // rate_hz, value) for n, value in enumerate(values)]
+    assert got == pytest.approx(expected, abs=1e-9)
+
+
+def test_the_smoother_at_1_hz_is_the_published_fsr_filter():
+    smoother = Smoother(1 / math.tau)
+    smoother.update(0, 0)
+    assert smoother.update(10 * MS, 1) == pytest.approx(0.0609, abs=1e-4)
 
 
 def test_low_pass_lags_a_ramp_by_its_stated_delay_at_an_uneven_rate():

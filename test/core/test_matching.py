@@ -73,6 +73,33 @@ def test_the_second_pass_of_a_loop_equals_the_first(order):
     assert pairs(feed(matcher, one_pass)) == pairs(feed(matcher, one_pass))
 
 
+def test_a_faster_companions_samples_each_come_once():
+    arrivals = [("b", ms) for ms in range(0, 32, 2)] + [("a", ms) for ms in (0, 10, 20, 30)]
+    news = [s.stamp_ns // MS for match in feed(Matcher("ab"), arrivals) for s in match.news["b"]]
+    assert news == list(range(0, 28, 2))
+
+
+@given(stamps, stamps, st.randoms())
+def test_a_stand_in_fills_gaps_alike_in_any_order_of_arrival(lead, spare, random):
+    def run(order):
+        times, matcher = {"a": iter(lead), "b": iter(spare)}, Matcher("ab", stand_in="b")
+        return pairs(feed(matcher, [(s, next(times[s])) for s in order]) + matcher.flush())
+
+    order = ["b"] * len(spare) + ["a"] * len(lead)
+    expected = run(order)
+    random.shuffle(order)
+    assert run(order) == expected
+    assert set(lead) <= {time_ms for time_ms, _ in expected}
+
+
+def test_a_stand_in_sets_the_pace_without_delay_once_the_lead_is_silent():
+    matcher, paced = Matcher("ab", max_wait_s=0.04, stand_in="b"), {}
+    matcher.push("a", at(0))
+    for time_ms in range(0, 100, 10):
+        paced[time_ms] = pairs(matcher.push("b", at(time_ms), now_s=time_ms / 1000))
+    assert [paced[ms] for ms in (30, 80, 90)] == [[], [(80, 80)], [(90, 90)]]
+
+
 def screened(screen, time_ms, **changes):
     values = dict.fromkeys(imu_columns("shank"), 1.0) | changes
     return screen.frame(Match(time_ms * MS, {"imu/shank": Sample(time_ms * MS, values)}))

@@ -10,6 +10,7 @@ from gait_core.states import (
     Command,
     Event,
     EventKind,
+    FsrPhase,
     GaitState,
     GateState,
     Intent,
@@ -29,7 +30,11 @@ IMU = Sample(-5, dict(zip(imu_columns("thigh"), map(float, range(6)), strict=Tru
         ("imu/thigh", IMU),
         ("piezo", Sample(STAMP, {"socket_1": 0.5, "socket_2": -0.25})),
         ("potentiometer", Sample(0, {"potentiometer_ankle": 0.1})),
-        ("gait/state", GaitState(stamp_ns=STAMP, problem="why")),
+        (
+            "gait/state",
+            GaitState(stamp_ns=STAMP, problem="why", warning="look", emg_envelopes_v={"a": 0.5}),
+        ),
+        *(("gait/state", GaitState(stamp_ns=1, walking=True, fsr_phase=p)) for p in FsrPhase),
         *(
             ("gait/state", GaitState(stamp_ns=1, walking=True, stance=False, phase=phase))
             for phase in Phase

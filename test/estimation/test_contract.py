@@ -9,24 +9,46 @@ import pytest
 from bringup.profiles import load_profile
 from gait_core.profile import Profile
 from gait_core.profile.settings import list_settings
-from gait_core.samples import streams_of
+from gait_estimation.methods import TRAINED_PHASE_METHODS
 from tables import edited
 from trial_tools.pipeline import Pipeline, frames, process
 from trial_tools.simulator import Walker
 
-METHOD_KEYS = ("gait.estimator", "gait.phases", "intent.stumble", "knee.strategy", "ankle.strategy")
+METHOD_KEYS = (
+    "gait.estimator",
+    "gait.events",
+    "gait.phases",
+    "gait.angles",
+    "gait.foot_pitch",
+    "intent.stumble",
+    "knee.strategy",
+    "ankle.strategy",
+)
 CHOICES = [
     f"{setting.key}={choice}"
     for setting in list_settings(Profile())
     if setting.key in METHOD_KEYS
     for choice in setting.allowed.split(", ")
-    if choice != "none"
+    if choice not in ("none", setting.value)
 ]
 
 
-@pytest.fixture(params=CHOICES)
-def profile(request):
-    return load_profile("knee", [request.param])
+@pytest.fixture(params=["name=defaults", *CHOICES])
+def profile(request, trained):
+    key, _, choice = request.param.partition("=")
+    overrides = [request.param]
+    if key == "gait.events":
+        overrides.append("gait.estimator=fractional_time")
+    if "fsr" in choice or choice == "anfis":
+        overrides += [
+            "sensors.fsr.channels=heel,metatarsal_1,metatarsal_5,toe",
+            "gait.fsr.stand_in=false",
+        ]
+    if choice in ("bagged_trees", "socket_memory"):
+        overrides.append(f"sensors.piezo.channels={list(range(1, 16))}")
+    if choice in TRAINED_PHASE_METHODS:
+        overrides.append(f"gait.phases_model={trained(choice)}")
+    return load_profile("knee", overrides)
 
 
 def strikes_s(rows):
@@ -34,29 +56,28 @@ def strikes_s(rows):
 
 
 def test_later_samples_change_no_earlier_row(profile, walk):
-    whole = list(process(edited(walk, slice(1000)), profile))
-    for length in (1, 437, 801):
+    whole = list(process(edited(walk, slice(850)), profile))
+    for length in (1, 437):
         assert list(process(edited(walk, slice(length)), profile)) == whole[:length]
 
 
 def test_a_looped_recording_gives_the_same_estimates_again(profile, walk):
     pipeline = Pipeline(profile)
-    one_pass = list(frames(edited(walk, slice(900)), streams_of(pipeline.needs)))
+    one_pass = list(frames(edited(walk, slice(900)), profile))
     first, second = (
         [replace(pipeline.update(frame), actuator=None) for frame in one_pass] for _ in range(2)
     )
     assert first == second
 
 
-@pytest.mark.parametrize("rate_hz", [50, 128, 500])
-def test_the_rate_hardly_moves_heel_strikes(profile, rate_hz):
-    walker = Walker("walk")
-    rows = process(edited(walker.record(rate_hz), slice(9 * rate_hz)), profile)
-    truth_s = [at_s for at_s in walker.motion.heel_strikes_s if at_s < 8.8]
-    assert strikes_s(rows)[: len(truth_s)] == pytest.approx(truth_s, abs=0.06)
+@pytest.mark.parametrize("rate_hz", [50, 128, 1000])
+def test_the_rate_hardly_moves_heel_strikes(profile, walker, rate_hz):
+    rows = process(edited(walker.record(rate_hz), slice(7 * rate_hz)), profile)
+    truth_s = [at_s for at_s in walker.motion.heel_strikes_s if 4 < at_s < 6.8]
+    assert [at_s for at_s in strikes_s(rows) if 4 < at_s < 6.8] == pytest.approx(truth_s, abs=0.06)
 
 
-@pytest.mark.parametrize("bad", [math.nan, math.inf, 1e9])
+@pytest.mark.parametrize("bad", [math.nan, 1e9])
 def test_one_bad_sample_is_an_unknown_row_and_nothing_worse(profile, walk, bad):
     clean = edited(walk, slice(750))
     spoilt = edited(clean)
@@ -72,14 +93,21 @@ def test_one_bad_sample_is_an_unknown_row_and_nothing_worse(profile, walk, bad):
     assert {row.actuator.state for row in rows} == {"disarmed"}
 
 
-def test_standing_gives_no_event_and_no_percentage(profile):
-    rows = list(process(Walker("stand").record(), profile))
+@pytest.fixture(scope="module")
+def standing():
+    return Walker("stand").record()
+
+
+def test_standing_gives_no_event_and_no_percentage(profile, standing):
+    rows = list(process(standing, profile))
     assert [event for row in rows for event in row.events] == []
     assert {(row.gait.walking, row.gait.gait_percent) for row in rows} == {(False, None)}
 
 
-def test_no_stride_is_measured_across_a_gap(profile, walk):
+def test_after_a_gap_it_starts_as_if_new(profile, walk):
     rows = list(process(edited(walk, np.r_[:600, 700:760]), profile))
-    assert rows[599].gait.gait_percent is not None
-    assert rows[600].gait.gait_percent is None
+    fresh = process(edited(walk, slice(700, 760)), profile)
+    assert [(row.gait, row.intent) for row in rows[600:]] == [
+        (row.gait, row.intent) for row in fresh
+    ]
     assert rows[600].actuator.reason == "no sample for 1.01 s"

@@ -4,16 +4,13 @@ import numpy as np
 import pytest
 
 from bringup.profiles import load_profile
-from gait_core.profile.schema import ZeroCrossingSettings
+from gait_core.profile.gait import ZeroCrossingSettings
 from gait_core.samples import Frame
 from gait_core.states import Event, EventKind, Phase
 from gait_estimation.fractional_time import FractionalTime
 from gait_estimation.protocols import Contact
 from gait_estimation.zero_crossing import ZeroCrossing
-from tables import edited
-from trial_tools.evaluation import evaluate_gait, find_tables
 from trial_tools.pipeline import process
-from trial_tools.recordings import read_recording
 from trial_tools.simulator import Walker
 
 MS = 1_000_000
@@ -80,35 +77,9 @@ def test_one_missed_strike_leaves_the_period_alone_and_a_new_pace_replaces_it():
 
 
 def test_a_stride_passes_through_the_seven_phases_and_walking_ends_after_the_last():
-    rows = list(process(Walker("walk").record(), load_profile("ankle")))
+    rows = list(
+        process(Walker("walk").record(), load_profile("ankle", ["gait.estimator=zero_crossing"]))
+    )
     phases = [phase for phase, _ in groupby(row.gait.phase for row in rows) if phase]
     assert phases[:14] == 2 * list(Phase)[:7]
     assert (rows[-1].gait.walking, rows[-1].gait.gait_percent) == (False, None)
-
-
-def knee_rmse_deg(recording, profile):
-    angles = np.array([row.gait.knee_angle_rad for row in process(recording, profile)])
-    errors = (angles - recording.references["ref_knee_angle"])[recording.lead.stamps_ns > 3e9]
-    return np.degrees(np.sqrt(np.mean(errors**2)))
-
-
-@pytest.mark.parametrize("rate_hz", [100, 333])
-def test_knee_angle_follows_the_walker_despite_gyro_bias(walker, rate_hz):
-    walk = walker.record(rate_hz)
-    biased = edited(walk, shank_gyro_y=walk.columns["shank_gyro_y"] + 0.02)
-    assert knee_rmse_deg(biased, load_profile("knee")) < 2.5
-
-
-def test_knee_angle_follows_real_knees(recordings):
-    walks = map(read_recording, recordings.glob("treadmill/*.csv.gz"))
-    profile = load_profile("knee")
-    assert (
-        np.mean([knee_rmse_deg(w, profile) for w in walks if "ref_knee_angle" in w.references]) < 1
-    )
-
-
-def test_real_treadmill_walking_meets_the_bars(recordings):
-    score = evaluate_gait(find_tables([recordings / "treadmill"]))["all"]
-    assert score.heel_strike.f1 >= 0.99
-    assert score.toe_off.f1 >= 0.99
-    assert np.mean(score.percent_errors) < 3

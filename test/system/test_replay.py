@@ -3,10 +3,15 @@
 from dataclasses import replace
 
 import pytest
+from rclpy.serialization import serialize_message
 from rosbags.highlevel import AnyReader
 
-from tables import edited, read_rows, write_table
+from bringup.profiles import load_profile
+from gait_core.ros.topics import TOPICS
+from tables import edited, read_rows, read_summary, write_table
 from trial_tools.recordings import Recording
+from trial_tools.recordings.bag_writer import BagWriter
+from trial_tools.simulator import Walker
 
 MODES = {"composed": [], "processes": ["--processes"]}
 
@@ -43,6 +48,22 @@ def test_a_faulty_walk_and_its_bag_replay_as_analysed(profile, mode, gaitloop, w
     samples, _ = check_replays(gaitloop, table, profile, mode)
     assert (len(samples), samples[0]["time"]) == (1200, "-3")
     assert {row["fault"] for row in samples} == {"0", "1"}
+
+
+def test_a_bag_whose_imu_stops_replays_as_analysed_on_the_fsrs(gaitloop, tmp_path):
+    steady = edited(Walker("walk").record(), slice(1200))
+    profile = load_profile("ankle")
+    types = {f"/{name}": TOPICS[name].message_type for name in profile.sensors.columns()}
+    bag = BagWriter(tmp_path / "lost", types, profile)
+    for name, sample in steady.samples(profile.sensors.columns()):
+        if name != "imu/shank" or sample.stamp_ns < 8e9:
+            bag.write(f"/{name}", sample.stamp_ns, serialize_message(TOPICS[name].encode(sample)))
+    bag.close()
+    samples, events = check_replays(gaitloop, "lost", "ankle", "processes")
+    assert samples[-1]["time"] == "11.99"
+    assert all(row["gait_percent"] for row in samples[-300:])
+    assert sum(float(event["time"]) > 8.2 for event in events) >= 5
+    assert "carrying on from the FSRs" in str(read_summary(tmp_path / "trial")["warnings"])
 
 
 def test_the_bag_has_every_topic_and_its_definitions(gaitloop, walk, tmp_path):

@@ -63,12 +63,15 @@ def test_ordinary_forms_of_a_table_read_alike(content, tmp_path):
         (CLEAN + "0,02,0,5,1\n", "line 4: 5 cells"),
         (CLEAN.replace(",", ";") + "0.02;0;1,234\n", "fsr_heel is '1,234'"),
         (CLEAN.replace("0.01", "10"), "time (ms)"),
-        (CLEAN.replace("-1.25", "-250"), "shank_gyro_y (deg/s)"),
     ],
 )
 def test_a_bad_table_is_refused_with_its_cause(content, says, tmp_path):
     with pytest.raises(UserError, match=re.escape(says)):
         read(tmp_path, content)
+
+
+def test_rates_in_degrees_are_warned_of(tmp_path):
+    assert "`(deg/s)`" in read(tmp_path, CLEAN.replace("-1.25", "-250")).warnings[0]
 
 
 def test_an_empty_cell_is_unknown_not_zero(tmp_path):

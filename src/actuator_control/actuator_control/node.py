@@ -26,7 +26,7 @@ class ActuatorNode(LoopNode):
     def __init__(self, wiring: Wiring, outputs: Outputs | None = None, arm: bool = False) -> None:
         super().__init__("actuator", wiring, settings=("knee.", "ankle.", "safety."))
         self._outputs = outputs
-        self._screen = Screen()
+        self._screen = Screen(wiring.profile.calibration)
         self._control = ActuatorControl(wiring.profile, arm=arm and outputs is not None)
         self._timeout_s = wiring.profile.safety.input_timeout_s
         # Other people's drivers may stamp by any clock, so only our own stamps show lateness.

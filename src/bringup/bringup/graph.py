@@ -35,6 +35,7 @@ class Graph(BaseModel):
     recording: Path | None = None
     rate: float = 1.0
     samples: int | None = None  # how many the recording has
+    absent: tuple[str, ...] = ()  # the profile's streams that it lacks
     warnings: tuple[str, ...] = ()
     clock_offset_ns: int = Field(default_factory=lambda: StampClock().offset_ns)
     owner_pid: int = Field(default_factory=os.getpid)

@@ -36,6 +36,7 @@ class Host:
             graph.namespace,
             StampClock(graph.clock_offset_ns),
             replaying=graph.kind == "replay",
+            absent=graph.absent,
             # The one absolute topic would otherwise leave a desk trial's namespace.
             diagnostics_topic=DIAGNOSTICS if graph.kind == "run" else DIAGNOSTICS.lstrip("/"),
         )

@@ -8,6 +8,8 @@ from bringup.graph import Graph
 from bringup.isolation import claim_address, desk_address, live_domain_id, live_namespace
 from gait_core.errors import UserError
 from gait_core.profile import Profile
+from trial_tools.pipeline import Pipeline, check_columns, with_recorded_calibration
+from trial_tools.recordings import read_recording
 from trial_tools.trial_files import make_trial_folder
 
 
@@ -63,12 +65,10 @@ def plan_demo(profile: Profile, folder: Path) -> Graph:
 def plan_replay(
     path: Path, profile: Profile, folder: Path, *, rate: float = 1.0, composed: bool = True
 ) -> Graph:
-    from trial_tools.pipeline import check_columns
-    from trial_tools.recordings import read_recording
-
     if not 0 < rate < math.inf:
         raise UserError(f"the rate cannot be {rate:g}: give a number above 0, where 1 is real time")
     recording = read_recording(path)
+    profile = with_recorded_calibration(profile, recording)
     warnings = check_columns(recording, profile, str(path))
     domain_id, namespace = desk_address()
     return Graph(
@@ -81,12 +81,14 @@ def plan_replay(
         recording=path.absolute(),
         rate=rate,
         samples=len(recording.lead.stamps_ns),
+        absent=tuple(s for s in profile.sensors.columns() if s not in recording.streams),
         warnings=tuple(warnings),
     )
 
 
 def open_trial(graph: Graph) -> socket.socket:
     """Claims the graph's address and folder. The address is held until the result is closed."""
+    Pipeline(graph.profile)  # refuses a bad model here, not in a process of the loop
     claim = claim_address(graph.domain_id, graph.namespace)
     try:
         make_trial_folder(graph.folder)

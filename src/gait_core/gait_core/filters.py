@@ -10,16 +10,18 @@ from gait_core.samples import NS_PER_S, to_ns
 _MAX_CUTOFF_CYCLES_PER_SAMPLE = 0.45
 
 
-class LowPass:
-    """A Butterworth low-pass filter of even order that starts settled on its first sample.
+class _Butterworth:
+    """A filter of even order that starts settled on its first sample.
 
     At a steady rate it equals scipy's `butter` and `sosfilt`. Those fix the rate in their
     coefficients; state-variable sections stay right when the step changes.
     """
 
+    _passes_low: bool
+
     def __init__(self, cutoff_hz: float, order: int = 2) -> None:
         if cutoff_hz <= 0 or order < 2 or order % 2:
-            raise ValueError("a low-pass filter needs a positive cut-off and an even order")
+            raise ValueError("a filter needs a positive cut-off and an even order")
         self._cutoff_hz = cutoff_hz
         self._dampings = [
             2 * math.sin((2 * section + 1) * math.pi / (2 * order)) for section in range(order // 2)
@@ -27,16 +29,13 @@ class LowPass:
         self._sections: list[tuple[float, float, float]] = []  # high, band and low outputs
         self._last_ns = 0
 
-    @property
-    def delay_s(self) -> float:
-        """How far the output lags signals that are well under the cut-off."""
-        return sum(self._dampings) / (math.tau * self._cutoff_hz)
-
     def update(self, stamp_ns: int, value: float) -> float:
         step_s = (stamp_ns - self._last_ns) / NS_PER_S
         self._last_ns = stamp_ns
         if not self._sections:
-            self._sections = [(0.0, 0.0, value) for _ in self._dampings]
+            for _ in self._dampings:
+                self._sections.append((0.0, 0.0, value))
+                value = value if self._passes_low else 0.0
             return value
         gain = math.tan(math.pi * min(self._cutoff_hz * step_s, _MAX_CUTOFF_CYCLES_PER_SAMPLE))
         for index, damping in enumerate(self._dampings):
@@ -46,9 +45,49 @@ class LowPass:
                 1 + gain * (damping + gain)
             )
             band = band_memory + gain * high
-            value = low_memory + gain * band
-            self._sections[index] = (high, band, value)
+            low = low_memory + gain * band
+            self._sections[index] = (high, band, low)
+            value = low if self._passes_low else high
         return value
+
+
+class LowPass(_Butterworth):
+    _passes_low = True
+
+    @property
+    def delay_s(self) -> float:
+        """How far the output lags signals that are well under the cut-off."""
+        return sum(self._dampings) / (math.tau * self._cutoff_hz)
+
+
+class HighPass(_Butterworth):
+    _passes_low = False
+
+
+class Smoother:
+    """A first-order low-pass filter that starts on its first sample."""
+
+    def __init__(self, time_constant_s: float) -> None:
+        self._time_constant_ns = time_constant_s * NS_PER_S
+        self._last: tuple[int, float] | None = None
+
+    def update(self, stamp_ns: int, value: float) -> float:
+        last_ns, last = self._last or (stamp_ns, value)
+        value += (last - value) * math.exp((last_ns - stamp_ns) / self._time_constant_ns)
+        self._last = (stamp_ns, value)
+        return value
+
+
+class Slope:
+    """The change per second since the last sample; 0 at the first."""
+
+    def __init__(self) -> None:
+        self._last: tuple[int, float] | None = None
+
+    def update(self, stamp_ns: int, value: float) -> float:
+        last_ns, last = self._last or (stamp_ns - 1, value)
+        self._last = (stamp_ns, value)
+        return (value - last) * NS_PER_S / (stamp_ns - last_ns)
 
 
 class RollingSpread:

@@ -17,3 +17,8 @@ def pitch_rad(orientation_wxyz: Sequence[float]) -> float:
 
 def knee_flexion_rad(shank_pitch_rad: float, thigh_pitch_rad: float) -> float:
     return math.remainder(shank_pitch_rad - thigh_pitch_rad, math.tau)
+
+
+def accel_pitch_rad(accel_x_m_s2: float, accel_z_m_s2: float) -> float:
+    """A segment's pitch if all that its accelerometer feels is gravity."""
+    return math.atan2(-accel_x_m_s2, accel_z_m_s2)

@@ -3,16 +3,18 @@
 import math
 from collections import Counter, deque
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from gait_core.continuity import MAX_GAP_NS
+from gait_core.samples import Sample
 
 # Sensors read a moment after the lead count as simultaneous with it. Less than half a step, so
 # that a neighbouring sample never does.
 _TOLERANCE_STEPS = 0.45
 _MAX_TOLERANCE_NS = 5_000_000
 _MAX_AGE_NS = 60_000_000  # an older companion is left out
+_STAND_IN_AFTER_NS = 55_000_000
 _MAX_BUFFERED = 4096  # bounds memory while the lead is silent
 
 
@@ -27,13 +29,8 @@ class Match:
 
     stamp_ns: int
     items: dict[str, Any]
-
-
-@dataclass(frozen=True, slots=True)
-class _Waiting:
-    item: Stamped
-    tolerance_ns: int
-    since_s: float
+    # Each companion's samples that no earlier match has covered, oldest first.
+    news: dict[str, list[Any]] = field(default_factory=dict)
 
 
 class Matcher:
@@ -41,16 +38,23 @@ class Matcher:
 
     A lead sample waits until every other stream has caught up with it. A stream that keeps it
     waiting for `max_wait_s` is silent, and is not waited for until it speaks again.
+
+    Where the lead has a gap, the stream named as `stand_in` sets the pace, with empty lead samples.
     """
 
-    def __init__(self, streams: Sequence[str], max_wait_s: float = math.inf) -> None:
-        self._lead = streams[0]
+    def __init__(
+        self, streams: Sequence[str], max_wait_s: float = math.inf, stand_in: str | None = None
+    ) -> None:
+        self._lead, self._stand_in = streams[0], stand_in
         self._max_wait_s = max_wait_s
-        self._waiting: deque[_Waiting] = deque()
-        self._buffers: dict[str, deque[Stamped]] = {
-            stream: deque(maxlen=_MAX_BUFFERED) for stream in streams[1:]
-        }
-        self._last_ns: dict[str, int] = {}
+        self._waiting: deque[tuple[Stamped, float]] = deque()  # with their times of arrival
+        limit = _MAX_BUFFERED if max_wait_s < math.inf else None
+        self._buffers: dict[str, deque[Stamped]] = {s: deque(maxlen=limit) for s in streams[1:]}
+        self._last_ns: dict[str, int] = {}  # received
+        self._covered_ns: dict[str, int] = {}  # given out
+        self._matched_ns: int | None = None
+        self._lead_heard_s: float | None = None
+        self._spare_since_s = 0.0  # when the stand-in's oldest unmatched sample came
         self._silent: set[str] = set()
         self.dropped: Counter[str] = Counter()  # samples with a repeated or overtaken stamp
 
@@ -61,58 +65,104 @@ class Matcher:
         if last_ns is not None and -MAX_GAP_NS <= step_ns <= 0:
             self.dropped[stream] += 1
             return []
-        self._last_ns[stream] = item.stamp_ns
         # A long step back is a looped bag or a restarted clock.
         earlier = self._restart(stream, item.stamp_ns - step_ns) if step_ns < 0 else []
+        self._last_ns[stream] = item.stamp_ns
+        self._silent.discard(stream)
+        if stream == self._lead or self._lead_heard_s is None:
+            self._lead_heard_s = now_s
         if stream == self._lead:
-            tolerance_ns = min(int(_TOLERANCE_STEPS * max(step_ns, 0)), _MAX_TOLERANCE_NS)
-            self._waiting.append(_Waiting(item, tolerance_ns, now_s))
+            self._waiting.append((item, now_s))
         else:
-            self._buffers[stream].append(item)
-            self._silent.discard(stream)
+            buffer = self._buffers[stream]
+            if stream == self._stand_in and (
+                not buffer or buffer[-1].stamp_ns <= self._covered_ns.get(stream, -math.inf)
+            ):
+                self._spare_since_s = now_s
+            buffer.append(item)
         return earlier + self.poll(now_s)
 
     def poll(self, now_s: float) -> list[Match]:
         """The matches that are complete, or that have waited long enough by `now_s`."""
         matches = []
-        while self._waiting:
-            head = self._waiting[0]
-            from_ns = head.item.stamp_ns - head.tolerance_ns
+        while head := self._head(now_s):
+            item, since_s = head
+            step_ns = 0 if self._matched_ns is None else item.stamp_ns - self._matched_ns
+            tolerance_ns = min(int(_TOLERANCE_STEPS * step_ns), _MAX_TOLERANCE_NS)
             behind = [
                 stream
                 for stream, buffer in self._buffers.items()
-                if stream not in self._silent and (not buffer or buffer[-1].stamp_ns < from_ns)
+                if stream not in self._silent
+                and (not buffer or buffer[-1].stamp_ns < item.stamp_ns - tolerance_ns)
             ]
-            if behind and now_s - head.since_s < self._max_wait_s:
+            if behind and now_s - since_s < self._max_wait_s:
                 break
             self._silent.update(behind)
-            matches.append(self._match(self._waiting.popleft()))
+            if self._waiting and self._waiting[0] is head:
+                self._waiting.popleft()
+                self._covered_ns[self._lead] = item.stamp_ns
+            self._matched_ns = item.stamp_ns
+            matches.append(self._match(item, tolerance_ns))
         return matches
 
     def flush(self) -> list[Match]:
         """Everything that still waits, for when no more will come."""
-        return [self._match(self._waiting.popleft()) for _ in range(len(self._waiting))]
+        silent = set(self._silent)
+        matches = self.poll(math.inf)
+        self._silent = silent
+        return matches
+
+    def _head(self, now_s: float) -> tuple[Stamped, float] | None:
+        """The next sample to set the pace, and since when it has waited."""
+        head = self._waiting[0] if self._waiting else None
+        if self._stand_in not in self._buffers or self._lead_heard_s is None:
+            return head
+        if head is None and now_s - self._lead_heard_s < self._max_wait_s:
+            return None
+        after_ns = max(
+            self._covered_ns.get(self._lead, -math.inf) + _STAND_IN_AFTER_NS,
+            -math.inf if self._matched_ns is None else self._matched_ns,
+        )
+        before_ns = head[0].stamp_ns if head else math.inf
+        if self._lead not in self._covered_ns:  # sensors need not start at the same instant
+            before_ns -= _STAND_IN_AFTER_NS
+        for spare in self._buffers[self._stand_in]:
+            if spare.stamp_ns >= before_ns:
+                break
+            if spare.stamp_ns > after_ns:
+                self._last_ns[self._lead] = max(
+                    spare.stamp_ns, self._last_ns.get(self._lead, spare.stamp_ns)
+                )
+                return Sample(spare.stamp_ns, {}), head[1] if head else self._spare_since_s
+        return head
 
     def _restart(self, stream: str, ended_ns: int) -> list[Match]:
         if stream != self._lead:
             self._buffers[stream].clear()
+            self._covered_ns.pop(stream, None)
             return []
         matches = self.flush()
+        self._covered_ns.clear()
+        self._matched_ns = None
         for buffer in self._buffers.values():
             while buffer and buffer[0].stamp_ns >= ended_ns - _MAX_AGE_NS:
                 buffer.popleft()
         return matches
 
-    def _match(self, lead: _Waiting) -> Match:
-        stamp_ns = lead.item.stamp_ns
-        items = {self._lead: lead.item}
+    def _match(self, lead: Stamped, tolerance_ns: int) -> Match:
+        stamp_ns = lead.stamp_ns
+        match = Match(stamp_ns, {self._lead: lead})
         for stream, buffer in self._buffers.items():
+            passed = []
             while (
                 len(buffer) > 1
-                and buffer[0].stamp_ns < stamp_ns - lead.tolerance_ns
-                and buffer[1].stamp_ns <= stamp_ns + lead.tolerance_ns
+                and buffer[0].stamp_ns < stamp_ns - tolerance_ns
+                and buffer[1].stamp_ns <= stamp_ns + tolerance_ns
             ):
-                buffer.popleft()
-            if buffer and -_MAX_AGE_NS <= buffer[0].stamp_ns - stamp_ns <= lead.tolerance_ns:
-                items[stream] = buffer[0]
-        return Match(stamp_ns, items)
+                passed.append(buffer.popleft())
+            if buffer and -_MAX_AGE_NS <= buffer[0].stamp_ns - stamp_ns <= tolerance_ns:
+                match.items[stream] = buffer[0]
+                covered_ns = self._covered_ns.get(stream, stamp_ns - _MAX_AGE_NS - 1)
+                match.news[stream] = [s for s in (*passed, buffer[0]) if s.stamp_ns > covered_ns]
+                self._covered_ns[stream] = buffer[0].stamp_ns
+        return match

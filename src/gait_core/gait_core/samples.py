@@ -5,7 +5,7 @@ A stream is the columns that one sensor reads together, and is named as its topi
 """
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Final
 
@@ -41,6 +41,12 @@ class Frame:
     stamp_ns: int
     values: Mapping[str, float]
     rejected: Mapping[str, str] = field(default_factory=dict)  # column: why it was left out
+    # For a stream that is faster than the loop: its samples since the last frame, unscreened.
+    bursts: Mapping[str, Sequence[Sample]] = field(default_factory=dict)
+
+    def samples(self, stream: str) -> Sequence[Sample]:
+        """Every new sample of a stream, for a method that must not miss any."""
+        return self.bursts.get(stream, (Sample(self.stamp_ns, self.values),))
 
     @property
     def time_s(self) -> float:

@@ -1,13 +1,24 @@
 """What the stages tell each other. None always means not known."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import StrEnum, auto
+
+WARNING_SEPARATOR = "; "
 
 
 class EventKind(StrEnum):
     HEEL_STRIKE = auto()
     TOE_OFF = auto()
     STUMBLE = auto()
+    MID_LOADING_RESPONSE = auto()
+    MID_STANCE_START = auto()
+    MID_MID_STANCE = auto()
+    HEEL_OFF = auto()
+    MID_TERMINAL_STANCE = auto()
+    PRE_SWING_START = auto()
+    MID_INITIAL_SWING = auto()
+    TERMINAL_SWING_START = auto()
 
 
 class Phase(StrEnum):
@@ -18,6 +29,13 @@ class Phase(StrEnum):
     INITIAL_SWING = auto()
     MID_SWING = auto()
     TERMINAL_SWING = auto()
+    SWING = auto()
+
+
+class FsrPhase(StrEnum):
+    CONTROLLED_PLANTARFLEXION = auto()
+    CONTROLLED_DORSIFLEXION = auto()
+    POWERED_PLANTARFLEXION = auto()
     SWING = auto()
 
 
@@ -55,15 +73,20 @@ class Event:
 class GaitState:
     stamp_ns: int
     problem: str = ""
+    warning: str = ""
     walking: bool | None = None
     stance: bool | None = None
     phase: Phase | None = None
+    fsr_phase: FsrPhase | None = None
     gait_percent: float | None = None
     stride_period_s: float | None = None
+    confidence: float | None = None
     shank_rate_rad_s: float | None = None
+    shank_pitch_rad: float | None = None
     knee_angle_rad: float | None = None
     knee_rate_rad_s: float | None = None
     foot_pitch_rad: float | None = None
+    emg_envelopes_v: Mapping[str, float] = field(default_factory=dict)  # by muscle
     events: tuple[Event, ...] = ()
 
 

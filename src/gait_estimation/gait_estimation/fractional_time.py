@@ -4,9 +4,9 @@ from gait_core.samples import NS_PER_S, Frame
 from gait_core.states import EventKind, GaitState
 from gait_estimation.protocols import EventDetector
 
-_NEW_STRIDE_WEIGHT = 0.2
-_LAST_PERCENT = 99.9  # held while a heel strike is late, so that 0 always marks one
-_OVERDUE_STRIDES = 1.5
+NEW_STRIDE_WEIGHT = 0.2
+LAST_PERCENT = 99.9  # held while a heel strike is late, so that 0 always marks one
+OVERDUE_STRIDES = 1.5
 
 
 class FractionalTime:
@@ -40,8 +40,8 @@ class FractionalTime:
         stride_s = (strike_ns - last_ns) / NS_PER_S
         if self._period_s is None:
             self._period_s = stride_s
-        elif stride_s <= _OVERDUE_STRIDES * self._period_s:
-            self._period_s += _NEW_STRIDE_WEIGHT * (stride_s - self._period_s)
+        elif stride_s <= OVERDUE_STRIDES * self._period_s:
+            self._period_s += NEW_STRIDE_WEIGHT * (stride_s - self._period_s)
             self._overdue = False
         else:
             # One long stride is a missed strike or a pause. Two in a row are a new pace.
@@ -52,4 +52,4 @@ class FractionalTime:
         if self._strike_ns is None or self._period_s is None:
             return None
         strides = (now_ns - self._strike_ns) / NS_PER_S / self._period_s
-        return min(100 * strides, _LAST_PERCENT) if strides <= _OVERDUE_STRIDES else None
+        return min(100 * strides, LAST_PERCENT) if strides <= OVERDUE_STRIDES else None

@@ -20,7 +20,7 @@ class PercentWindows:
     needs = ()
 
     def update(self, frame: Frame, state: GaitState) -> Phase | None:
-        if state.gait_percent is None:
+        if state.gait_percent is None or state.stance is None:
             return None
         starts = _STANCE_STARTS_PERCENT if state.stance else _SWING_STARTS_PERCENT
         return next(phase for start, phase in starts if state.gait_percent >= start)

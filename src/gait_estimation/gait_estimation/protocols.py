@@ -16,7 +16,7 @@ class Contact:
     """What an event detector knows after a frame."""
 
     walking: bool
-    stance: bool
+    stance: bool | None
     events: tuple[Event, ...] = ()
 
 
@@ -39,6 +39,6 @@ class PhaseMethod(Method, Protocol):
     def update(self, frame: Frame, state: GaitState) -> Phase | None: ...
 
 
-class KneeAngleMethod(Method, Protocol):
-    def update(self, frame: Frame) -> float:
-        """Knee flexion in radians."""
+class AngleMethod(Method, Protocol):
+    def update(self, frame: Frame) -> float | None:
+        """A segment's pitch or a joint's angle, in radians."""

@@ -7,7 +7,7 @@ heel strike is the next minimum, and toe off is the last minimum before the rate
 import math
 
 from gait_core.filters import LowPass
-from gait_core.profile.schema import ZeroCrossingSettings
+from gait_core.profile.gait import ZeroCrossingSettings
 from gait_core.samples import Frame, to_ns
 from gait_core.states import Event, EventKind
 from gait_estimation.protocols import Contact

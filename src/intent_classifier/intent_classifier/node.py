@@ -11,7 +11,7 @@ from intent_classifier.classifier import IntentClassifier
 class IntentNode(LoopNode):
     def __init__(self, wiring: Wiring) -> None:
         super().__init__("intent", wiring, settings=("intent.",))
-        self._screen = Screen()
+        self._screen = Screen(wiring.profile.calibration)
         self._classifier = IntentClassifier(wiring.profile)
         self._send_intent = self.sender(INTENT)
         self._send_event = self.sender(GAIT_EVENTS)

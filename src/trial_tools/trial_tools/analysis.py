@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from gait_core.profile import build_profile
-from trial_tools.pipeline import check_columns, process, settings_for
+from trial_tools.pipeline import check_columns, process, settings_for, with_recorded_calibration
 from trial_tools.recordings import read_recording
 from trial_tools.trial_files import TrialWriter, make_trial_folder
 
@@ -25,7 +25,9 @@ def analyze(
 ) -> dict[str, Any]:
     """Returns the summary. Without `settings`, computes all that the channels allow."""
     recording = read_recording(path)
-    profile = build_profile(settings_for(recording) if settings is None else settings, overrides)
+    settings = settings_for(recording) if settings is None else settings
+    profile = build_profile(settings, overrides)
+    profile = with_recorded_calibration(profile, recording)
     warnings = check_columns(recording, profile, str(path))
     make_trial_folder(folder)
     writer = TrialWriter(folder, profile, path.name, warnings)

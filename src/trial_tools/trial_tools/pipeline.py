@@ -1,6 +1,6 @@
 """The whole loop without ROS: the nodes' own stages, called in turn."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,11 +8,20 @@ import numpy as np
 
 from actuator_control.control import ActuatorControl
 from gait_core.errors import UserError
-from gait_core.matching import Matcher
-from gait_core.profile import Profile
-from gait_core.samples import Frame, sagittal_columns, streams_of
+from gait_core.matching import Match, Matcher
+from gait_core.profile import Profile, build_profile
+from gait_core.profile.calibration import Calibration
+from gait_core.samples import (
+    CHANNEL_PREFIXES,
+    SEGMENTS,
+    Frame,
+    sagittal_columns,
+    stream_of,
+    streams_of,
+)
 from gait_core.screening import Screen
 from gait_core.states import ActuatorState, Event, GaitState, Intent
+from gait_estimation.fsr import FSR_COLUMNS
 from gait_estimation.tracker import GaitTracker
 from intent_classifier.classifier import IntentClassifier
 from trial_tools.recordings import Recording
@@ -33,34 +42,60 @@ class Row:
 
 class Pipeline:
     def __init__(self, profile: Profile) -> None:
-        self._tracker = GaitTracker(profile)
+        self.tracker = GaitTracker(profile)
         self._classifier = IntentClassifier(profile)
         self._control = ActuatorControl(profile)
-        self.needs = self._tracker.needs + self._classifier.needs + self._control.needs
+        later_needs = self._classifier.needs + self._control.needs
+        self.needs = self.tracker.needs + later_needs
+        self.uses = self.tracker.uses + later_needs
+        self.models = self.tracker.models
 
     def update(self, frame: Frame) -> Row:
-        gait = self._tracker.update(frame)
+        gait = self.tracker.update(frame)
         intent = self._classifier.update(frame, gait)
         return Row(gait, intent, self._control.update(frame, gait, intent))
 
 
-def frames(recording: Recording, streams: tuple[str, ...]) -> Iterator[Frame]:
-    """A frame for each sample of the first stream, as a node would make it."""
-    matcher, screen = Matcher(streams), Screen()
+def matches(
+    recording: Recording, columns: Iterable[str], stand_in: str | None = None
+) -> Iterator[Match]:
+    """The streams of those columns that the recording has, matched as a node would match them."""
+    streams = [stream for stream in streams_of(columns) if stream in recording.streams]
+    matcher = Matcher(streams, stand_in=stand_in)
     for stream, sample in recording.samples(streams):
-        yield from map(screen.frame, matcher.push(stream, sample))
-    yield from map(screen.frame, matcher.flush())
+        yield from matcher.push(stream, sample)
+    yield from matcher.flush()
+
+
+def frames(recording: Recording, profile: Profile) -> Iterator[Frame]:
+    pipeline = Pipeline(profile)
+    found = matches(recording, pipeline.uses, pipeline.tracker.stand_in)
+    return map(Screen(profile.calibration).frame, found)
+
+
+def row_stamps(recording: Recording, profile: Profile) -> list[int]:
+    tracker = GaitTracker(profile)
+    return [match.stamp_ns for match in matches(recording, tracker.uses, tracker.stand_in)]
 
 
 def process(recording: Recording, profile: Profile) -> Iterator[Row]:
-    pipeline = Pipeline(profile)
-    return map(pipeline.update, frames(recording, streams_of(pipeline.needs)))
+    return map(Pipeline(profile).update, frames(recording, profile))
+
+
+def models_used(profile: Profile) -> dict[str, Any]:
+    return {
+        model.card.task: {"sha256": model.digest, "command": model.card.command}
+        for model in Pipeline(profile).models
+    }
 
 
 def check_columns(recording: Recording, profile: Profile, origin: str) -> list[str]:
     """Refuses a recording that the profile's methods cannot use. Returns warnings."""
-    columns = recording.columns
-    for column in Pipeline(profile).needs:
+    columns, pipeline = recording.columns, Pipeline(profile)
+    needs = pipeline.needs
+    if "imu/shank" not in recording.streams and pipeline.tracker.stand_in in recording.streams:
+        needs = tuple(c for c in needs if not c.startswith("shank_")) + FSR_COLUMNS
+    for column in needs:
         if column not in columns or not np.isfinite(columns[column]).any():
             lack = "only empty cells in" if column in columns else "no column"
             raise UserError(
@@ -72,14 +107,35 @@ def check_columns(recording: Recording, profile: Profile, origin: str) -> list[s
     return [*recording.warnings, *warnings]
 
 
+def with_recorded_calibration(profile: Profile, recording: Recording) -> Profile:
+    """A bag holds what the sensors measured, so it needs the calibration that its trial had."""
+    if profile.calibration != Calibration() or not recording.calibration:
+        return profile
+    return build_profile(profile.model_dump() | {"calibration": recording.calibration})
+
+
 def settings_for(recording: Recording) -> dict[str, Any]:
     """Profile settings that compute all that a recording's channels allow."""
     columns = recording.columns.keys()
-    knee_angle = columns >= {*sagittal_columns("shank"), *sagittal_columns("thigh")}
-    stumbles = knee_angle and "shank_accel_y" in columns
+    sensors: dict[str, Any] = {
+        stream: {"channels": [c.removeprefix(prefix) for c in columns if stream_of(c) == stream]}
+        for stream, prefix in CHANNEL_PREFIXES.items()
+    }
+    whole = {segment for segment in SEGMENTS if columns >= set(sagittal_columns(segment))}
+    gait = {"estimator": "learned"}
+    if "shank" not in whole and "shank_gyro_y" in columns:
+        gait = {"estimator": "learned_rate_only"}
+    elif "imu/shank" not in recording.streams and columns >= set(FSR_COLUMNS):
+        gait = {"estimator": "two_fsr"}
+    elif "imu/shank" not in recording.streams and "foot" in whole:
+        gait = {"estimator": "modified_fractional_time", "sensor_set": "foot"}
+    if gait["estimator"].startswith("learned"):
+        whole.add("shank")
+    stumbles = whole >= {"shank", "thigh"} and "shank_accel_y" in columns
     return {
         "name": "from the recording's channels",
-        "sensors": {"imu": {"segments": ["shank", "thigh"] if knee_angle else ["shank"]}},
+        "sensors": sensors | {"imu": {"segments": [s for s in SEGMENTS if s in whole]}},
+        "gait": gait,
         "intent": {"stumble": "rule" if stumbles else "none"},
         "knee": {"strategy": "reactive" if stumbles else "none"},
         "ankle": {"strategy": "gait_percent"},

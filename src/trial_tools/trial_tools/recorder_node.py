@@ -18,7 +18,7 @@ from gait_core.ros.topics import (
     GAIT_EVENTS,
     GAIT_STATE,
     INTENT,
-    RECORDED_ROWS,
+    RECORDED_UNTIL,
     TOPICS,
 )
 from gait_core.samples import NS_PER_S, SENSOR_STREAMS
@@ -62,7 +62,7 @@ class RecorderNode(LoopNode):
         self._partial_rows = 0
         self._stamp_ns: int | None = None
         self._shift_ns: int | None = None
-        self._send_progress = self.sender(RECORDED_ROWS) if wiring.replaying else lambda _: None
+        self._send_progress = self.sender(RECORDED_UNTIL) if wiring.replaying else lambda _: None
 
         topics = (*wiring.profile.sensors.columns(), *_ROW_TOPICS, GAIT_EVENTS)
         self._bag_topics = {topic: f"{bag_namespace.rstrip('/')}/{topic}" for topic in topics}
@@ -81,7 +81,8 @@ class RecorderNode(LoopNode):
     def tick(self, now_s: float) -> None:
         super().tick(now_s)
         self._write(self._rows.poll(now_s))
-        self._send_progress(self._writer.tally.rows)
+        if self._writer.tally.rows:
+            self._send_progress(self._writer.tally.last_ns)
         start_s = self.first_row_s or self._created_s + _FIRST_ROW_WAIT_S
         self.finished = now_s - start_s >= self._duration_s
 
@@ -134,4 +135,4 @@ class RecorderNode(LoopNode):
             self.first_row_s = self.first_row_s or time.monotonic()
             self.on_row(row)
             if self._writer.tally.rows % _ROWS_PER_PROGRESS == 0:
-                self._send_progress(self._writer.tally.rows)
+                self._send_progress(match.stamp_ns)

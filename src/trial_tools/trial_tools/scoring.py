@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gait_core.samples import NS_PER_S
-from gait_core.states import Event, EventKind, GaitState
-from trial_tools.recordings import Recording
+from gait_core.states import Event
 from trial_tools.recordings.recording import Floats
 
 CONTACT_N = 50.0
@@ -72,27 +71,3 @@ class EventScore:
     def f1(self) -> float:
         matched = 2 * len(self.errors_s)
         return matched / (matched + self.missed + self.false) if matched else 0.0
-
-
-@dataclass
-class GaitScore:
-    """Adds up over recordings."""
-
-    heel_strike: EventScore = field(default_factory=EventScore)
-    toe_off: EventScore = field(default_factory=EventScore)
-    percent_errors: list[float] = field(default_factory=list)
-
-    def add(self, recording: Recording, states: Sequence[GaitState]) -> None:
-        time_s = recording.lead.stamps_ns / NS_PER_S
-        strikes_s, toe_offs_s = contacts(time_s, recording.references["ref_force"])
-        strikes_s = strikes_s[WARM_UP_STRIKES:]
-        if not len(strikes_s):
-            return
-        events = [event for state in states for event in state.events]
-        for score, kind, truth_s in (
-            (self.heel_strike, EventKind.HEEL_STRIKE, strikes_s),
-            (self.toe_off, EventKind.TOE_OFF, toe_offs_s),
-        ):
-            score.add([event for event in events if event.kind is kind], truth_s, strikes_s[0])
-        estimate = np.array([state.gait_percent for state in states], dtype=float)
-        self.percent_errors += percent_errors(estimate, gait_percent(time_s, strikes_s)).tolist()

@@ -5,7 +5,7 @@ from collections import Counter
 from typing import Any
 
 from gait_core.samples import NS_PER_S
-from gait_core.states import EventKind, GateState
+from gait_core.states import WARNING_SEPARATOR, EventKind, GateState
 from trial_tools.pipeline import Row
 
 
@@ -20,7 +20,7 @@ class Tally:
     def __init__(self) -> None:
         self.rows = 0
         self.stumbles: list[dict[str, float | None]] = []
-        self._first_ns = self._last_ns = 0
+        self._first_ns = self.last_ns = 0
         self._strike_ns: int | None = None
         self._toe_off_ns: int | None = None
         self._flexion_rad: float | None = None
@@ -29,15 +29,18 @@ class Tally:
         self._peak_flexions_rad: list[float] = []
         self._problems: Counter[str] = Counter()
         self._faults: Counter[str] = Counter()
+        self._warnings: dict[str, None] = {}
         self._faulted = False
 
     def add(self, row: Row) -> None:
         gait = row.gait
         self._first_ns = self._first_ns if self.rows else gait.stamp_ns
-        self._last_ns = gait.stamp_ns
+        self.last_ns = gait.stamp_ns
         self.rows += 1
         if problem := gait.problem or (row.intent.problem if row.intent else ""):
             self._problems[problem] += 1
+        if gait.warning:
+            self._warnings.update(dict.fromkeys(gait.warning.split(WARNING_SEPARATOR)))
         if gait.walking is False:
             self._strike_ns = None
         if gait.knee_angle_rad is not None and (
@@ -69,7 +72,7 @@ class Tally:
         periods_s = self._periods_s
         return {
             "samples": self.rows,
-            "duration_s": (self._last_ns - self._first_ns) / NS_PER_S,
+            "duration_s": (self.last_ns - self._first_ns) / NS_PER_S,
             "strides": {
                 "count": len(periods_s),
                 "cadence_steps_per_min": 120 / statistics.fmean(periods_s) if periods_s else None,
@@ -83,6 +86,7 @@ class Tally:
     def warnings(self) -> list[str]:
         return [
             *([] if self.rows else ["no sample arrived: is anything publishing imu/shank?"]),
+            *self._warnings,
             *(f"{text} in {count} sample(s)" for text, count in self._problems.items()),
             *(f"{count} fault(s) made outputs safe: {why}" for why, count in self._faults.items()),
         ]

@@ -13,7 +13,7 @@ import gait_core
 from gait_core.errors import UserError
 from gait_core.profile import Profile
 from gait_core.states import Command, GateState, Intent, Solenoid
-from trial_tools.pipeline import Row
+from trial_tools.pipeline import Row, models_used
 from trial_tools.summary import Tally
 
 FORMAT_VERSION = 1
@@ -33,6 +33,10 @@ SAMPLE_COLUMNS = (
     "dorsiflex",
     "shank_rate",
     "fault",
+    "shank_pitch",
+    "stride_period",
+    "confidence",
+    "fsr_phase",
 )
 _TRIAL_ENTRIES = (
     "samples.csv",
@@ -68,7 +72,7 @@ def _cell(value: float | str | None) -> str:
     return f"{round(value, 5) + 0.0:.8g}"
 
 
-def _cells(row: Row) -> list[str]:
+def _cells(row: Row, muscles: Iterable[str]) -> list[str]:
     gait, intent = row.gait, row.intent or Intent(stamp_ns=row.gait.stamp_ns)
     command = row.actuator.command if row.actuator else Command()
     solenoid = command.solenoid
@@ -87,6 +91,11 @@ def _cells(row: Row) -> list[str]:
         solenoid and solenoid is Solenoid.DORSIFLEX,
         gait.shank_rate_rad_s,
         None if row.actuator is None else row.actuator.state is GateState.FAULT,
+        gait.shank_pitch_rad,
+        gait.stride_period_s,
+        gait.confidence,
+        gait.fsr_phase,
+        *map(gait.emg_envelopes_v.get, muscles),
     )
     return [_time_cell(gait.stamp_ns), *map(_cell, values)]
 
@@ -101,12 +110,13 @@ class TrialWriter:
         self.warnings = list(warnings)
         self._folder, self._profile, self._source = folder, profile, source
         self._files = ExitStack()
-        self._samples = self._open("samples.csv", SAMPLE_COLUMNS)
+        envelopes = [f"emg_envelope_{muscle}" for muscle in profile.sensors.emg.channels]
+        self._samples = self._open("samples.csv", (*SAMPLE_COLUMNS, *envelopes))
         self._events = self._open("events.csv", ("time", "detected_at", "event"))
 
     def add(self, row: Row) -> None:
         self.tally.add(row)
-        self._samples.writerow(_cells(row))
+        self._samples.writerow(_cells(row, self._profile.sensors.emg.channels))
         for event in row.events:
             times = map(_time_cell, (event.occurred_ns, event.stamp_ns))
             self._events.writerow((*times, event.kind))
@@ -121,7 +131,7 @@ class TrialWriter:
             "warnings": self.warnings + self.tally.warnings(),
             "profile": self._profile.model_dump(mode="json"),
             "software": {"gaitloop": gait_core.__version__, "python": platform.python_version()},
-            "models": {},
+            "models": models_used(self._profile),
         }
         (self._folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
         if report:

@@ -4,9 +4,11 @@ import sys
 
 import typer
 
-from bringup.cli import desk, trials
+from bringup.cli import desk, science, trials
 from bringup.cli.output import complain
 from gait_core.errors import UserError
+
+_EXTRAS = dict.fromkeys(("onnx", "skl2onnx", "sklearn", "torch"), "train")
 
 app = typer.Typer(
     help="Real-time gait estimation and control for prosthetic and orthotic legs.",
@@ -15,7 +17,17 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (trials.demo, trials.run, trials.replay, desk.analyze, desk.evaluate, desk.profile):
+for command in (
+    trials.demo,
+    trials.run,
+    trials.replay,
+    desk.analyze,
+    desk.calibrate,
+    desk.profile,
+    science.evaluate,
+    science.train,
+    science.sockets,
+):
     app.command()(command)
 
 
@@ -26,6 +38,12 @@ def main() -> None:
         sys.exit(app(args=sys.argv[1:] or ["--help"], standalone_mode=False))
     except (UserError, OSError) as error:
         complain(str(error))
+        sys.exit(2)
+    except ModuleNotFoundError as error:
+        if error.name not in _EXTRAS:
+            raise
+        extra = _EXTRAS[error.name]
+        complain(f"this needs {error.name}: in gaitloop's folder, run pip install '.[{extra}]'")
         sys.exit(2)
     except Exception as error:
         # Typer does not export its usage errors, but they are all that have this method.

@@ -5,8 +5,17 @@ from typing import Annotated, Any
 
 import typer
 
-from bringup.cli.options import OptionalProfile, Out, Overrides
-from bringup.cli.output import complain, print_summary, with_progress
+from bringup.cli.options import (
+    CalibrationOption,
+    Jobs,
+    Models,
+    OptionalProfile,
+    Out,
+    OutFile,
+    Overrides,
+    all_overrides,
+)
+from bringup.cli.output import complain, one_line, print_summary, refuse_existing, with_progress
 from gait_core.errors import UserError
 
 
@@ -18,8 +27,10 @@ def analyze(
     out: Out,
     profile: OptionalProfile = None,
     no_report: Annotated[bool, typer.Option("--no-report", help="Write no report.html.")] = False,
-    jobs: Annotated[int, typer.Option(metavar="N", min=1, help="Recordings at a time.")] = 1,
+    jobs: Jobs = 1,
     overrides: Overrides = None,
+    calibration: CalibrationOption = None,
+    models: Models = None,
 ) -> None:
     """Work out what the leg would do. Without a profile, all that the channels allow."""
     from joblib import Parallel, delayed
@@ -28,9 +39,10 @@ def analyze(
     from gait_core.profile import build_profile
     from trial_tools.analysis import trial_name
 
+    overrides = all_overrides(overrides, calibration, models)
     settings = None if profile is None else profile_settings(profile)
     if settings is not None:
-        build_profile(settings, overrides or ())  # one complaint, not one for each recording
+        build_profile(settings, overrides)  # one complaint, not one for each recording
     folders: dict[Path, Path] = {}
     for recording in recordings:
         folder = out / trial_name(recording)
@@ -41,7 +53,7 @@ def analyze(
             )
         folders[folder] = recording
     results = Parallel(min(jobs, len(folders)), return_as="generator")(
-        delayed(_analyze_one)(recording, folder, settings, overrides or (), not no_report)
+        delayed(_analyze_one)(recording, folder, settings, overrides, not no_report)
         for folder, recording in folders.items()
     )
     failed = False
@@ -55,18 +67,26 @@ def analyze(
         raise typer.Exit(2)
 
 
-def evaluate(
-    folders: Annotated[list[Path], typer.Argument(help="Folders of tables with ref_ columns.")],
-    overrides: Overrides = None,
+def calibrate(
+    recording: Annotated[Path, typer.Argument(help="A few seconds of standing, then a walk.")],
+    *,
+    out: OutFile,
 ) -> None:
-    """Score the gait estimate against recordings' reference signals."""
-    from rich.console import Console
+    """Find how the sensors sit on a wearer, and write it to one readable file."""
+    from trial_tools.calibration import calibrate as find_calibration
+    from trial_tools.calibration import calibration_text
+    from trial_tools.recordings import read_recording
 
-    from trial_tools.evaluation import evaluate_gait, find_tables, score_table
-
-    paths = find_tables(folders)
-    scores = evaluate_gait(with_progress(paths, len(paths)), overrides or ())
-    Console(markup=False, emoji=False).print(score_table(scores))
+    refuse_existing(out)
+    settings, warnings = find_calibration(read_recording(recording), str(recording))
+    out.parent.mkdir(parents=True, exist_ok=True)
+    out.write_text(calibration_text(settings), "utf-8")
+    for warning in warnings:
+        print(one_line(f"warning: {warning}"))
+    sensors = [f"{name} IMU" for name in settings["imu"]] + [
+        f"{name} FSR" for name in settings["fsr"]
+    ]
+    print(one_line(f"Calibrated: {', '.join(sensors)}. Use it with --calibration {out}"))
 
 
 def profile(

@@ -13,4 +13,26 @@ Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Override a setting. May be repeated."),
 ]
+CalibrationOption = Annotated[
+    Path | None, typer.Option("--calibration", metavar="FILE", help="A wearer's calibration.")
+]
+Models = Annotated[
+    list[Path] | None,
+    typer.Option("--model", metavar="FILE", help="A model from `train`. May be repeated."),
+]
+Jobs = Annotated[int, typer.Option("--jobs", metavar="N", min=1, help="Processes to work in.")]
+OutFile = Annotated[Path, typer.Option("--out", metavar="FILE", help="The file to write.")]
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="Where the results go.")]
+
+
+def all_overrides(
+    overrides: list[str] | None, calibration: Path | None = None, models: list[Path] | None = None
+) -> list[str]:
+    """--calibration and --model as the settings that they stand for, then --set."""
+    from trial_tools.model_settings import model_settings
+
+    return [
+        *([f"calibration={calibration}"] if calibration else []),
+        *(setting for path in models or () for setting in model_settings(path)),
+        *(overrides or ()),
+    ]

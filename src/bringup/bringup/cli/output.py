@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, TypeVar
 
+from gait_core.errors import UserError
+
 ItemT = TypeVar("ItemT")
 
 
@@ -15,6 +17,11 @@ def one_line(text: str) -> str:
 
 def complain(text: str) -> None:
     print(f"gaitloop: {one_line(text)}", file=sys.stderr)
+
+
+def refuse_existing(path: Path) -> None:
+    if path.exists():
+        raise UserError(f"{path} exists already: remove it, or choose another --out")
 
 
 def print_summary(summary: dict[str, Any], folder: Path) -> None:
@@ -28,7 +35,7 @@ def print_summary(summary: dict[str, Any], folder: Path) -> None:
     print(one_line(f"Report: {report}" if report.exists() else f"Results: {folder}"))
 
 
-def with_progress(items: Iterable[ItemT], total: int) -> Iterable[ItemT]:
+def with_progress(items: Iterable[ItemT], total: int | None = None) -> Iterable[ItemT]:
     from rich.console import Console
     from rich.progress import track
 

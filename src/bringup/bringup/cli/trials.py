@@ -6,7 +6,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from bringup.cli.options import Out, Overrides, ProfileOption
+from bringup.cli.options import (
+    CalibrationOption,
+    Models,
+    Out,
+    Overrides,
+    ProfileOption,
+    all_overrides,
+)
 from bringup.cli.output import complain, print_summary
 
 if TYPE_CHECKING:
@@ -23,12 +30,16 @@ def demo(
         Path | None, typer.Option(metavar="DIR", help="By default, a new folder here.")
     ] = None,
     overrides: Overrides = None,
+    calibration: CalibrationOption = None,
+    models: Models = None,
 ) -> None:
     """Watch a simulated walker stumble and the leg answer. Needs no hardware."""
     from bringup.planning import plan_demo
     from bringup.profiles import load_profile
 
-    settings = load_profile(profile, ["sim.scenario=stumbles", *(overrides or ())])
+    settings = load_profile(
+        profile, ["sim.scenario=stumbles", *all_overrides(overrides, calibration, models)]
+    )
     _run(plan_demo(settings, out or Path(time.strftime("gaitloop-demo-%Y%m%d-%H%M%S"))))
 
 
@@ -44,6 +55,8 @@ def run(
     ] = None,
     namespace: Annotated[str, typer.Option(metavar="NAME", help="The leg's ROS namespace.")] = "",
     overrides: Overrides = None,
+    calibration: CalibrationOption = None,
+    models: Models = None,
 ) -> None:
     """Run the leg and record the trial, until stopped."""
     from bringup.planning import plan_run
@@ -51,7 +64,7 @@ def run(
 
     _run(
         plan_run(
-            load_profile(profile, overrides or ()),
+            load_profile(profile, all_overrides(overrides, calibration, models)),
             out,
             sim=sim,
             arm=arm,
@@ -70,12 +83,14 @@ def replay(
     rate: Annotated[float, typer.Option(metavar="X", help="Speed, where 1 is real time.")] = 1.0,
     processes: Processes = False,
     overrides: Overrides = None,
+    calibration: CalibrationOption = None,
+    models: Models = None,
 ) -> None:
     """Send a recording through the nodes, apart from any live leg."""
     from bringup.planning import plan_replay
     from bringup.profiles import load_profile
 
-    settings = load_profile(profile, overrides or ())
+    settings = load_profile(profile, all_overrides(overrides, calibration, models))
     _run(plan_replay(recording, settings, out, rate=rate, composed=not processes))
 
 

@@ -13,6 +13,11 @@ from gait_core.profile.schema import FORMAT_VERSION, Profile
 from gait_core.profile.settings import list_settings
 from gait_core.text import open_text
 
+_STARTS = {
+    "profile": "start from the output of `gaitloop profile knee`",
+    "calibration": "make one with `gaitloop calibrate`",
+}
+
 
 class _StrictLoader(yaml.SafeLoader):
     """Refuses a key given twice, where PyYAML would silently keep the last."""
@@ -33,24 +38,27 @@ for _tag in ("int", "float", "timestamp"):
     _StrictLoader.add_constructor(f"tag:yaml.org,2002:{_tag}", lambda _, node: node.value)
 
 
-def read_profile_file(path: Path) -> dict[str, Any]:
+def read_profile_file(path: Path, kind: str = "profile") -> dict[str, Any]:
     """The settings in a YAML file, not yet validated."""
     try:
         with open_text(path) as file:
-            settings = _parse(file.read(), f"profile {path}")
+            settings = _parse(file.read(), f"{kind} {path}")
     except UnicodeError:
-        raise UserError(f"profile {path} is not UTF-8 text: save it as UTF-8") from None
+        raise UserError(f"{kind} {path} is not UTF-8 text: save it as UTF-8") from None
     except (OSError, EOFError) as error:
-        raise UserError(f"cannot read profile {path}: {error}") from None
+        raise UserError(f"cannot read {kind} {path}: {error}") from None
     if not isinstance(settings, dict):
         raise UserError(
-            f"profile {path} holds no settings: start from the output of `gaitloop profile knee`"
+            f"{kind} {path} holds no settings: {_STARTS.get(kind, 'write lines of name: text')}"
         )
     return settings
 
 
 def build_profile(settings: Mapping[str, Any], overrides: Iterable[str] = ()) -> Profile:
-    """Validates settings, after applying overrides such as `knee.swing_closure=0.2`."""
+    """Validates settings, after applying overrides such as `knee.swing_closure=0.2`.
+
+    The override `calibration=FILE` reads a wearer's calibration.
+    """
     merged = copy.deepcopy(dict(settings))
     for override in overrides:
         _apply(merged, override)
@@ -82,6 +90,9 @@ def _apply(settings: dict[str, Any], override: str) -> None:
     key, equals, text = (part.strip() for part in override.partition("="))
     if not equals:
         raise UserError(f"the override {override!r} has no value: write it as KEY=VALUE")
+    if key == "calibration":
+        settings[key] = read_profile_file(Path(text), "calibration")
+        return
     known = {setting.key: setting for setting in list_settings(Profile())}
     if key not in known:
         raise UserError(f"unknown setting {key!r}: did you mean {nearest(key, known)}?")
@@ -99,6 +110,9 @@ def _explain(error: Mapping[str, Any]) -> str:
     path = [str(part) for part in error["loc"] if not isinstance(part, int)]
     key = ".".join(path)
     known = {setting.key: setting for setting in list_settings(Profile())}
+    if path[:1] == ["calibration"]:
+        message = error["msg"].removeprefix("Value error, ")
+        return f"{key}: {message}: mend it, or run `gaitloop calibrate` again"
     if error["type"] == "extra_forbidden":
         sections = {name.rsplit(".", depth)[0] for name in known for depth in range(3)}
         return f"unknown key {key!r}: did you mean {nearest(key, sorted(sections))}?"

@@ -7,6 +7,8 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from gait_core.profile.calibration import Calibration
+
 _TYPE_NAMES = {float: "number", int: "whole number", bool: "true or false", str: "text"}
 
 
@@ -23,6 +25,8 @@ class Setting:
 def list_settings(section: BaseModel, prefix: str = "") -> Iterator[Setting]:
     for name, info in type(section).model_fields.items():
         value = getattr(section, name)
+        if isinstance(value, Calibration):  # measured, not set, and a format of its own
+            continue
         if isinstance(value, BaseModel):
             yield from list_settings(value, f"{prefix}{name}.")
             continue

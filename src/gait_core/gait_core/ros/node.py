@@ -40,6 +40,7 @@ class Wiring:
     namespace: str = "/"
     clock: StampClock = field(default_factory=StampClock)
     replaying: bool = False
+    absent: Collection[str] = ()  # sensor topics that the recording lacks
     diagnostics_topic: str = DIAGNOSTICS
     receivers: dict[str, list[Receiver]] = field(default_factory=dict)
 
@@ -64,6 +65,7 @@ class LoopNode(Node):
         """`settings` are the starts of the profile keys to show as read-only parameters."""
         super().__init__(name, namespace=wiring.namespace, enable_rosout=False)
         self.wiring = wiring
+        self.warning = ""  # for the next diagnostic
         self.finished = False  # set by a node whose work is done, to end its process
         self._matcher: Matcher | None = None
         self._on_match: Callable[[Match], None] = lambda _: None
@@ -99,9 +101,13 @@ class LoopNode(Node):
             self.create_subscription(spec.message_type, topic, deliver, qos)
         self.wiring.receivers[topic].append(receiver)
 
-    def receive_matched(self, topics: Sequence[str], on_match: Callable[[Match], None]) -> None:
+    def receive_matched(
+        self, topics: Sequence[str], on_match: Callable[[Match], None], stand_in: str | None = None
+    ) -> None:
         """Calls `on_match` for each message of the first topic, with the others' for its stamp."""
-        matcher = Matcher(topics, PATIENT_WAIT_S if self.wiring.replaying else _LIVE_WAIT_S)
+        topics = [topic for topic in topics if topic not in self.wiring.absent]
+        wait_s = PATIENT_WAIT_S if self.wiring.replaying else _LIVE_WAIT_S
+        matcher = Matcher(topics, wait_s, stand_in)
         self._matcher, self._on_match = matcher, on_match
 
         def push(topic: str, value: Any) -> None:
@@ -151,6 +157,8 @@ class LoopNode(Node):
         if self._matcher is not None:
             problems += [f"{topic} has zero or repeated stamps" for topic in self._matcher.dropped]
             self._matcher.dropped.clear()
+        if self.warning:
+            problems.append(self.warning)
         if problems:
             return DiagnosticStatus.WARN, "; ".join(problems)
         return DiagnosticStatus.OK, "ok"

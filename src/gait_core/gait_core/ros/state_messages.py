@@ -12,6 +12,7 @@ from gait_core.states import (
     Command,
     Event,
     EventKind,
+    FsrPhase,
     GaitState,
     GateState,
     Intent,
@@ -36,13 +37,16 @@ class _Constants(Generic[_EnumT]):
 
 _KINDS = _Constants(EventKind, msg.GaitEvent, "KIND_")
 _PHASES = _Constants(Phase, msg.GaitState, "PHASE_")
+_FSR_PHASES = _Constants(FsrPhase, msg.GaitState, "FSR_PHASE_")
 _MODES = _Constants(Mode, msg.Intent, "MODE_")
 _SOLENOIDS = _Constants(Solenoid, msg.Command, "SOLENOID_")
 _GATE_STATES = _Constants(GateState, msg.ActuatorState, "STATE_")
 _GAIT_NUMBERS = (
     "gait_percent",
     "stride_period_s",
+    "confidence",
     "shank_rate_rad_s",
+    "shank_pitch_rad",
     "knee_angle_rad",
     "knee_rate_rad_s",
     "foot_pitch_rad",
@@ -77,7 +81,12 @@ def encode_gait(state: GaitState) -> msg.GaitState:
         valid=state.walking is not None,
         problem=state.problem,
         walking=bool(state.walking),
+        warning=state.warning,
+        stance_known=state.stance is not None,
         stance=bool(state.stance),
+        fsr_phase=_FSR_PHASES.code(state.fsr_phase),
+        emg_names=list(state.emg_envelopes_v),
+        emg_envelopes_v=list(state.emg_envelopes_v.values()),
         phase=_PHASES.code(state.phase),
         events=[encode_event(event) for event in state.events],
         **{name: _or_nan(getattr(state, name)) for name in _GAIT_NUMBERS},
@@ -91,7 +100,10 @@ def decode_gait(message: msg.GaitState) -> GaitState:
         stamp_ns=read_stamp(message.header.stamp),
         problem=message.problem,
         walking=message.walking if message.valid else None,
-        stance=message.stance if message.valid else None,
+        warning=message.warning,
+        stance=message.stance if message.stance_known else None,
+        fsr_phase=_FSR_PHASES.members.get(message.fsr_phase),
+        emg_envelopes_v=dict(zip(message.emg_names, message.emg_envelopes_v, strict=False)),
         phase=_PHASES.members.get(message.phase),
         events=tuple(map(decode_event, message.events)),
         **{name: _or_none(getattr(message, name)) for name in _GAIT_NUMBERS},

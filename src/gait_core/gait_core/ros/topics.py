@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, Final
 
 from gait_msgs import msg
-from std_msgs.msg import UInt64
+from std_msgs.msg import Int64
 
 from gait_core.ros import state_messages as states
 from gait_core.ros.sensor_messages import decode_sample, encode_sample, sensor_type
@@ -16,7 +16,7 @@ GAIT_STATE: Final = "gait/state"
 GAIT_EVENTS: Final = "gait/events"
 INTENT: Final = "intent"
 ACTUATOR_STATE: Final = "actuator/state"
-RECORDED_ROWS: Final = "trial/recorded_rows"  # lets a replay keep pace with the loop
+RECORDED_UNTIL: Final = "trial/recorded_until"  # lets a replay keep pace with the loop
 DIAGNOSTICS: Final = "/diagnostics"
 
 
@@ -36,5 +36,7 @@ TOPICS: Final = {
     GAIT_EVENTS: Topic(msg.GaitEvent, states.encode_event, states.decode_event),
     INTENT: Topic(msg.Intent, states.encode_intent, states.decode_intent),
     ACTUATOR_STATE: Topic(msg.ActuatorState, states.encode_actuator, states.decode_actuator),
-    RECORDED_ROWS: Topic(UInt64, lambda rows: UInt64(data=rows), lambda message: message.data),
+    RECORDED_UNTIL: Topic(
+        Int64, lambda stamp_ns: Int64(data=stamp_ns), lambda message: message.data
+    ),
 }

@@ -1,10 +1,13 @@
 """Reads the sensor topics of a rosbag2, in either storage, by their header stamps."""
 
+import json
 from array import array
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import yaml
 from rosbags.highlevel import AnyReader
 from rosbags.interfaces import Connection
 from rosbags.typesys import Stores, get_typestore
@@ -23,6 +26,7 @@ def read_bag(path: Path) -> Recording:
     builders: dict[str, _StreamBuilder] = {}
     try:
         with AnyReader([path], default_typestore=get_typestore(Stores.ROS2_JAZZY)) as reader:
+            calibration = _recorded_calibration(path)
             streams = _sensor_topics(reader.connections, path)
             wanted = [one for one in reader.connections if one.topic in streams]
             for connection, _, data in reader.messages(wanted):
@@ -36,10 +40,19 @@ def read_bag(path: Path) -> Recording:
         raise
     except Exception as error:  # a damaged bag fails in any of the layers beneath rosbags
         raise UserError(f"cannot read the bag {path}, which may be damaged: {error}") from None
-    recording = Recording({name: builder.stream() for name, builder in builders.items()})
+    found = {name: builder.stream() for name, builder in builders.items()}
+    recording = Recording(found, calibration=calibration)
     if not recording.columns:
         raise UserError(f"the bag {path} holds no sensor samples: record the trial again")
     return recording
+
+
+def _recorded_calibration(path: Path) -> dict[str, Any]:
+    metadata = (path if path.is_dir() else path.parent) / "metadata.yaml"
+    if not metadata.exists():
+        return {}
+    custom = yaml.safe_load(metadata.read_bytes())["rosbag2_bagfile_information"].get("custom_data")
+    return dict(json.loads((custom or {}).get("gaitloop_profile", "{}")).get("calibration", {}))
 
 
 def _sensor_topics(connections: Iterable[Connection], path: Path) -> dict[str, str]:

@@ -4,6 +4,7 @@ import heapq
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import repeat
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +19,7 @@ Stamps = NDArray[np.int64]
 
 _MIN_RATE_HZ = 10
 _MAX_RATE_HZ = 20_000
-_MAX_WILD_GYRO_SHARE = 0.05
+_MAX_WILD_GYRO_SHARE = 0.01
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Recording:
     references: dict[str, Floats] = field(default_factory=dict)
     labels: dict[str, list[str]] = field(default_factory=dict)  # references that are words
     warnings: tuple[str, ...] = ()
+    calibration: dict[str, Any] = field(default_factory=dict)  # that a bag was recorded with
 
     @classmethod
     def from_columns(cls, stamps_ns: Stamps, columns: dict[str, Floats]) -> "Recording":
@@ -63,8 +65,23 @@ class Recording:
         chosen = [zip(repeat(s), self.streams[s].samples()) for s in streams if s in self.streams]
         return heapq.merge(*chosen, key=lambda pair: pair[1].stamp_ns)
 
+    def part(self, from_share: float, to_share: float) -> "Recording":
+        """The samples between two shares of the recording's length."""
+        stamps_ns = self.lead.stamps_ns
+        rows = slice(int(from_share * len(stamps_ns)), max(int(to_share * len(stamps_ns)), 1))
+        first_ns, last_ns = stamps_ns[rows][[0, -1]]
+        streams = {}
+        for name, stream in self.streams.items():
+            kept = (stream.stamps_ns >= first_ns) & (stream.stamps_ns <= last_ns)
+            streams[name] = Stream(
+                stream.stamps_ns[kept], {c: v[kept] for c, v in stream.columns.items()}
+            )
+        references = {column: values[rows] for column, values in self.references.items()}
+        labels = {column: words[rows] for column, words in self.labels.items()}
+        return replace(self, streams=streams, references=references, labels=labels)
+
     def checked(self, origin: str) -> "Recording":
-        """Refuses what is plainly in the wrong unit, and warns of gaps."""
+        """Refuses an impossible rate, and warns of gaps and of plainly wrong units."""
         steps_ns = np.diff(self.lead.stamps_ns)
         if steps_ns.size:
             rate_hz = NS_PER_S / np.median(steps_ns)
@@ -73,15 +90,7 @@ class Recording:
                     f"{origin} has {rate_hz:.3g} samples a second: if time is not in seconds, "
                     "put its unit in the header, as in `time (ms)`"
                 )
-        for column, values in self.columns.items():
-            if "_gyro_" in column and np.mean(np.abs(values) > MAX_GYRO_RAD_S) > (
-                _MAX_WILD_GYRO_SHARE
-            ):
-                raise UserError(
-                    f"{column} in {origin} is too large for rad/s: if it is in degrees, "
-                    f"name it `{column} (deg/s)`"
-                )
-        warnings = [*self.warnings, *self._gravity_warnings()]
+        warnings = [*self.warnings, *self._unit_warnings()]
         if gaps := int(np.sum(steps_ns > MAX_GAP_NS)):
             warnings.append(
                 f"{gaps} gap(s) of up to {steps_ns.max() / NS_PER_S:.2f} s; "
@@ -89,7 +98,17 @@ class Recording:
             )
         return replace(self, warnings=tuple(warnings))
 
-    def _gravity_warnings(self) -> Iterator[str]:
+    def _unit_warnings(self) -> Iterator[str]:
+        for column, values in self.columns.items():
+            if (
+                "_gyro_" in column
+                and np.mean(np.abs(values) > MAX_GYRO_RAD_S) > _MAX_WILD_GYRO_SHARE
+            ):
+                yield (
+                    f"{column} is too large for rad/s: if the gyros are in degrees, "
+                    "end their column names with `(deg/s)`"
+                )
+                break
         for name, stream in self.streams.items():
             axes = [values for column, values in stream.columns.items() if "_accel_" in column]
             if len(axes) < 2:

@@ -14,7 +14,7 @@ from plotly.offline import get_plotlyjs
 from trial_tools.recordings.recording import Floats
 from trial_tools.report.figures import stride_curves, timeline
 
-_WORD_COLUMNS = ("phase", "mode")
+_WORD_COLUMNS = ("phase", "mode", "fsr_phase")
 
 
 def write_report(folder: Path) -> Path:

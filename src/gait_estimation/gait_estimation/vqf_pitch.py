@@ -1,16 +1,16 @@
-"""Segment pitch and knee angle from the VQF orientation filter (Laidig and Seel)."""
+"""Segment pitch from the VQF orientation filter (Laidig and Seel)."""
 
 import numpy as np
 from vqf import VQF
 
 from gait_core.filters import Resampler
-from gait_core.frames import knee_flexion_rad, pitch_rad
+from gait_core.frames import pitch_rad
 from gait_core.samples import Frame, imu_columns, sagittal_columns
 
 _FILTER_RATE_HZ = 100.0  # VQF needs a steady rate
 
 
-class SegmentPitch:
+class VqfPitch:
     def __init__(self, segment: str) -> None:
         self.needs = sagittal_columns(segment)
         self._columns = imu_columns(segment)
@@ -24,12 +24,3 @@ class SegmentPitch:
             self._filter.update(np.array(step[:3]), np.array(step[3:]))
         since_last_step_rad = reading[1] * self._resampler.pending_s
         return pitch_rad(self._filter.getQuat6D().tolist()) + since_last_step_rad
-
-
-class VqfKneeAngle:
-    def __init__(self) -> None:
-        self._shank, self._thigh = SegmentPitch("shank"), SegmentPitch("thigh")
-        self.needs = self._shank.needs + self._thigh.needs
-
-    def update(self, frame: Frame) -> float:
-        return knee_flexion_rad(self._shank.update(frame), self._thigh.update(frame))

@@ -1,0 +1,124 @@
+"""Subcommands that train and score methods."""
+
+import shlex
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bringup.cli.options import CalibrationOption, Jobs, Models, OutFile, Overrides, all_overrides
+from bringup.cli.output import one_line, refuse_existing, with_progress
+from bringup.cli.tables import print_results, print_table
+from gait_core.errors import UserError, nearest
+
+Recordings = Annotated[list[Path], typer.Argument(help="Recordings, or folders of them.")]
+
+
+def evaluate(
+    folders: Recordings,
+    only: Annotated[
+        list[str] | None, typer.Option(metavar="TOPIC", help="Only this topic. May be repeated.")
+    ] = None,
+    jobs: Jobs = 1,
+    overrides: Overrides = None,
+    calibration: CalibrationOption = None,
+    models: Models = None,
+) -> None:
+    """Score every method on the same recordings, by subject."""
+    from joblib import Parallel, delayed
+
+    from trial_tools.catalog import find_trials
+    from trial_tools.evaluation import TOPICS, score_trial
+
+    for name in only or ():
+        if name not in TOPICS:
+            raise UserError(
+                f"there is no topic {name!r}: did you mean {nearest(name, TOPICS)}? "
+                f"(choose from {', '.join(TOPICS)})"
+            )
+    topics = [TOPICS[name] for name in only or TOPICS]
+    if not only and find_spec("skl2onnx") is None:
+        topics = [topic for topic in topics if topic.prepare is None]
+        print("Methods that are trained on each file are left out: they need the train extra.")
+    trials, settings = find_trials(folders), all_overrides(overrides, calibration, models)
+    # Each job reads its own copy, so that recordings do not pile up in memory.
+    work = Parallel(jobs, return_as="generator")(
+        delayed(score_trial)(trial.start(1.0), topics, settings) for trial in trials
+    )
+    results = [result for found in with_progress(work, len(trials)) for result in found]
+    if not results:
+        raise UserError("nothing can be scored: the recordings need ref_ columns or a shank IMU")
+    print_results(topics, results)
+
+
+def train(
+    task: Annotated[str, typer.Argument(help="gait, narx, anfis, bagged_trees or socket_memory.")],
+    recordings: Recordings,
+    *,
+    out: OutFile,
+    seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same model.")] = 0,
+    updates: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Training steps, for a network.")
+    ] = None,
+    folds: Annotated[
+        int,
+        typer.Option(metavar="N", min=0, help="Extra trainings that leave people out, to score."),
+    ] = 1,
+    bayesian: Annotated[bool, typer.Option(help="For narx: Bayesian regularisation.")] = True,
+    terms: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="YAML with each folder's terms of use.")
+    ] = None,
+    jobs: Jobs = 1,
+    overrides: Overrides = None,
+) -> None:
+    """Train a model, score it on people left out, and write it as ONNX with its card."""
+    from gait_core.profile import read_profile_file
+    from trial_tools.catalog import find_trials
+    from trial_tools.training.contract import Options
+    from trial_tools.training.validation import train_and_validate
+
+    refuse_existing(out)
+    stated = read_profile_file(terms, "terms file") if terms else {}
+    options = Options(
+        seed=seed,
+        updates=updates,
+        bayesian=bayesian,
+        overrides=overrides or (),
+        terms={name: str(text) for name, text in stated.items()},
+        command=one_line(shlex.join(["gaitloop", *sys.argv[1:]])),
+        progress=with_progress if jobs == 1 else iter,
+    )
+    out.parent.mkdir(parents=True, exist_ok=True)
+    trials = find_trials(recordings)
+    print(f"Training {task} on {len(trials)} recording(s).", flush=True)
+    data, topics, results = train_and_validate(task, trials, options, folds, jobs)
+    out.write_bytes(data)
+    print_results(topics, results)
+    print(one_line(f"Wrote {len(data) // 1000} kB. Use it with --model {out}"))
+
+
+def sockets(recordings: Recordings) -> None:
+    """Compare classifiers and windows for one wearer's socket, and see which sensors matter."""
+    from trial_tools.catalog import find_trials
+    from trial_tools.training import socket_study
+    from trial_tools.training.tasks import usable_trials
+
+    trials = usable_trials("bagged_trees", find_trials(recordings))
+    print_table(
+        "Channels",
+        ("channel", "r between trials", "consistent", "significant in"),
+        [
+            (column, r, "yes" if consistent else "no", ", ".join(phases))
+            for column, (r, consistent, phases) in socket_study.check_channels(trials).items()
+        ],
+    )
+    shares = socket_study.compare_classifiers(trials)
+    print_table(
+        "Right %, five-fold",
+        ("classifier", *(f"{1000 * window_s:g} ms" for window_s in shares["one tree"])),
+        [(name, *by_window.values()) for name, by_window in shares.items()],
+    )
+    steps = socket_study.select_sensors(trials, with_progress)
+    print_table("Sensors that can go, in turn", ("dropped", "right %"), steps)

@@ -1,0 +1,43 @@
+"""Learns, from finished strides, how one wearer's stride differs from the model's idea of it."""
+
+import numpy as np
+
+_KNOTS = np.linspace(0, 1, 21)
+_MIN_GAIN = 0.15
+_MAX_ERROR = 0.1  # a stride that is further off is a stumble or a turn, and teaches nothing
+
+
+class CycleTrim:
+    """Once a stride is over its true gait cycle is known, since that is linear in time."""
+
+    def __init__(self) -> None:
+        self._offsets = [0.0] * len(_KNOTS)
+        self._strides = 0
+        self._start_ns: int | None = None
+        self._seen: list[tuple[int, float]] = []
+
+    def trimmed(self, stamp_ns: int, cycle: float) -> float:
+        """Takes the model's share of the cycle, from 0 to 1, and returns it corrected."""
+        if self._start_ns is not None:
+            self._seen.append((stamp_ns, cycle))
+        place = min(cycle * (len(_KNOTS) - 1), len(_KNOTS) - 1.001)
+        below, above = self._offsets[int(place) : int(place) + 2]
+        return (cycle + below + (above - below) * (place % 1)) % 1
+
+    def pause(self) -> None:
+        self._start_ns, self._seen = None, []
+
+    def strike(self, at_ns: int) -> None:
+        start_ns, seen = self._start_ns, self._seen
+        self._start_ns, self._seen = at_ns, []
+        if start_ns is None or len(seen) < len(_KNOTS):
+            return
+        true = np.array([stamp_ns - start_ns for stamp_ns, _ in seen]) / (at_ns - start_ns)
+        errors = (true - np.array([cycle for _, cycle in seen]) + 0.5) % 1 - 0.5
+        if np.abs(errors).max() > _MAX_ERROR:
+            return
+        self._strides += 1
+        offsets = np.array(self._offsets)
+        wanted = np.interp(_KNOTS, true - errors, errors, period=1)
+        offsets += max(1 / (self._strides + 2), _MIN_GAIN) * (wanted - offsets)
+        self._offsets = offsets.tolist()

@@ -1,0 +1,89 @@
+"""Lets the other sensors refine the IMU's estimate, check it, and stand in for it."""
+
+from dataclasses import replace
+from functools import partial
+
+from gait_core.profile import Profile
+from gait_core.samples import Frame, stream_of
+from gait_core.states import GaitState
+from gait_estimation.fractional_time import FractionalTime
+from gait_estimation.fsr import FSR_COLUMNS, Fsr
+from gait_estimation.slot import Slot
+from gait_estimation.two_fsr import TwoFsr
+from gait_estimation.witness import Witness
+
+IMU_LOST = "the IMU is lost: carrying on from the FSRs"
+
+_WITNESS_STREAMS = ("fsr", "potentiometer", "piezo")
+_DOUBTED_CONFIDENCE = 0.4
+_STAND_IN_CONFIDENCE = 0.7
+_STAND_IN_AFTER_NS = 30_000_000  # a bad sample or two is no loss
+_BEARING_LEVEL = 0.6
+_BEARING_NS = 100_000_000
+_MAX_SWING_NS = 1_500_000_000
+
+
+class _Bearing:
+    """Whether the foot has clearly borne weight for a while."""
+
+    needs = FSR_COLUMNS
+
+    def __init__(self, profile: Profile) -> None:
+        self._sensors = [Fsr(column, profile) for column in self.needs]
+        self._light_ns: int | None = None
+
+    def update(self, frame: Frame) -> bool:
+        for sensor in self._sensors:
+            sensor.update(frame)
+        if all(sensor.level < _BEARING_LEVEL for sensor in self._sensors):
+            self._light_ns = frame.stamp_ns
+        if self._light_ns is None:
+            return False
+        # An FSR that never lets go is stuck, and proves nothing.
+        return _BEARING_NS < frame.stamp_ns - self._light_ns < _MAX_SWING_NS
+
+
+class Fusion:
+    def __init__(self, profile: Profile, estimator_needs: tuple[str, ...]) -> None:
+        own_streams = {stream_of(column) for column in estimator_needs}
+        fitted = {s: c for s, c in profile.sensors.columns().items() if s not in own_streams}
+        self._witnesses = {
+            stream: Slot(partial(Witness, fitted[stream]))
+            for stream in _WITNESS_STREAMS
+            if stream in fitted
+        }
+        self.uses = tuple(c for witness in self._witnesses.values() for c in witness.needs)
+        has_fsrs = set(self.uses) >= set(FSR_COLUMNS)
+        self._bearing = Slot(partial(_Bearing, profile)) if has_fsrs else None
+        self._stand_in: Slot[FractionalTime] | None = None
+        if has_fsrs and profile.gait.fsr.stand_in:
+            self._stand_in = Slot(lambda: FractionalTime(TwoFsr(profile)))
+        self.stand_in = "fsr" if self._stand_in else None
+        self._estimated_ns: int | None = None
+
+    def update(self, frame: Frame, state: GaitState | None) -> tuple[GaitState | None, list[str]]:
+        """Takes the estimator's state, if it has one. Returns the best state, and warnings."""
+        # The stand-in always runs, so that it knows the stride when it is called on.
+        stand_in = self._stand_in and self._stand_in.serving(frame)
+        spare = stand_in.update(frame) if stand_in else None
+        bearing = self._bearing and self._bearing.serving(frame)
+        bears_weight = bearing.update(frame) if bearing else False
+        if state is None:
+            since_ns = None if self._estimated_ns is None else frame.stamp_ns - self._estimated_ns
+            if spare is None or (since_ns is not None and 0 < since_ns < _STAND_IN_AFTER_NS):
+                return None, []
+            return replace(spare, confidence=_STAND_IN_CONFIDENCE), [IMU_LOST]
+
+        self._estimated_ns = frame.stamp_ns
+        warnings = [
+            f"{stream} does not repeat in step with the estimate: check its sensors and the IMU"
+            for stream, slot in self._witnesses.items()
+            if (witness := slot.serving(frame)) and witness.disagrees(frame, state)
+        ]
+        contradicted = bears_weight and state.stance is False
+        if contradicted:
+            state = replace(state, stance=True, phase=None)
+        if warnings or contradicted:
+            confidence = 1.0 if state.confidence is None else state.confidence
+            state = replace(state, confidence=min(confidence, _DOUBTED_CONFIDENCE))
+        return state, warnings

@@ -1,0 +1,123 @@
+"""The default estimator: a small recurrent network on the shank's motion in the walking plane."""
+
+import math
+from collections import deque
+
+from gait_core.filters import Resampler
+from gait_core.models import Model
+from gait_core.samples import NS_PER_S, Frame, sagittal_columns, to_ns
+from gait_core.states import Event, EventKind, GaitState, Phase
+from gait_estimation import gait_network as net
+from gait_estimation.cycle_trim import CycleTrim
+
+_PHASES = tuple(Phase)[:7]
+_STANCE_PHASES, _SWING_PHASES = range(4), range(4, 7)
+_WALKING_ON_LOGIT = 1.0
+_WALKING_OFF_LOGIT = -0.5
+# An event is told when it is this far past: later than the model first suspects it, and surer.
+_EVENT_AGE_S = 0.006
+_MIN_STANCE_NS = 200_000_000
+_MIN_SWING_NS = 150_000_000
+_MAX_FIRST_TOE_OFF_AGE_NS = 800_000_000
+# The forecast's mean error, in the model's scaled units: usual up to the first, and at the second
+# the confidence is down to a third.
+_USUAL_SURPRISE = 0.13
+_GREAT_SURPRISE = 0.3
+_SURPRISE_STEPS = 40
+
+
+class LearnedEstimator:
+    def __init__(self, model: Model, rate_only: bool = False) -> None:
+        self.needs = sagittal_columns("shank")[: 1 if rate_only else 3]
+        self._model, self._state = model, model.initial_state()
+        self._resampler = Resampler(model.card.rate_hz)
+        self._step_ns = to_ns(1 / model.card.rate_hz)
+        self._tail = [0.0, 0.0, 0.0] if rate_only else [1.0]
+        self._trim = CycleTrim()
+        self._forecasts: deque[float] = deque(maxlen=net.FORECAST_STEPS)
+        self._surprise = _USUAL_SURPRISE
+        self._output: list[float] = []
+        self._cycle = 0.0
+        self._walking = False
+        self._stance = True
+        self._changed_ns: int | None = None
+
+    def update(self, frame: Frame) -> GaitState:
+        now_ns = frame.stamp_ns
+        scaled = [frame.values[c] * k for c, k in zip(self.needs, net.INPUT_SCALES, strict=False)]
+        rows = self._resampler.update(now_ns, scaled)
+        pending_s = self._resampler.pending_s
+        step_ns = now_ns - to_ns(pending_s) - len(rows) * self._step_ns
+        events = []
+        for row in rows:
+            step_ns += self._step_ns
+            events += [Event(kind, at_ns, now_ns) for kind, at_ns in self._step(row, step_ns)]
+
+        output = self._output
+        familiarity = math.exp(
+            -((max(self._surprise - _USUAL_SURPRISE, 0) / (_GREAT_SURPRISE - _USUAL_SURPRISE)) ** 2)
+        )
+        if not self._walking:
+            return GaitState(
+                stamp_ns=now_ns,
+                walking=False,
+                stance=True,
+                confidence=familiarity / (1 + math.exp(min(output[net.WALKING], 30))),
+                foot_pitch_rad=output[net.FOOT_PITCH],
+            )
+        period_s = math.exp(min(max(output[net.LOG_PERIOD], -1), 2))
+        logits = output[net.PHASES]
+        phase = max(_STANCE_PHASES if self._stance else _SWING_PHASES, key=logits.__getitem__)
+        return GaitState(
+            stamp_ns=now_ns,
+            walking=True,
+            stance=self._stance,
+            phase=_PHASES[phase],
+            gait_percent=min(100 * ((self._cycle + pending_s / period_s) % 1), 99.999),
+            stride_period_s=period_s,
+            confidence=familiarity * min(math.hypot(*output[net.TURN]), 1),
+            foot_pitch_rad=output[net.FOOT_PITCH],
+            events=tuple(events),
+        )
+
+    def _step(self, row: list[float], step_ns: int) -> list[tuple[EventKind, int]]:
+        output, self._state = self._model.run(row + self._tail, self._state)
+        self._output = output
+        if len(self._forecasts) == net.FORECAST_STEPS:
+            self._surprise += (abs(row[0] - self._forecasts[0]) - self._surprise) / _SURPRISE_STEPS
+        self._forecasts.append(output[net.FORECAST])
+
+        was_walking = self._walking
+        self._walking = output[net.WALKING] > (
+            _WALKING_OFF_LOGIT if was_walking else _WALKING_ON_LOGIT
+        )
+        changed = self._follow_contact(output[net.EDGE] * net.EDGE_RANGE_S, step_ns)
+        if not self._walking:
+            self._trim.pause()
+            return []
+        cosine, sine = output[net.TURN]
+        self._cycle = self._trim.trimmed(step_ns, math.atan2(sine, cosine) / math.tau % 1)
+        if self._changed_ns is None:
+            return []
+        # The first swing is under way before anybody can tell that it is a step.
+        first = not was_walking and step_ns - self._changed_ns < _MAX_FIRST_TOE_OFF_AGE_NS
+        if self._stance and changed:
+            self._trim.strike(self._changed_ns)
+            return [(EventKind.HEEL_STRIKE, self._changed_ns)]
+        if not self._stance and (changed or first):
+            return [(EventKind.TOE_OFF, self._changed_ns)]
+        return []
+
+    def _follow_contact(self, edge_s: float, step_ns: int) -> bool:
+        age_s = -edge_s if self._stance else edge_s
+        if age_s < _EVENT_AGE_S:
+            return False
+        shortest_ns = _MIN_STANCE_NS if self._stance else _MIN_SWING_NS
+        if self._changed_ns is not None and step_ns - self._changed_ns < shortest_ns:
+            return False
+        self._stance = not self._stance
+        # Starting in mid-stride, the model finds its place without any event having happened.
+        if len(self._forecasts) < net.FORECAST_STEPS:
+            return False
+        self._changed_ns = step_ns - round(age_s * NS_PER_S)
+        return True

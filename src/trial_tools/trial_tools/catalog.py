@@ -1,0 +1,88 @@
+"""Finds recordings, and what their folder's index.csv says of each."""
+
+import csv
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+from gait_core.errors import UserError
+from gait_core.text import open_text
+from trial_tools.recordings import Recording, read_recording
+
+INDEX = "index.csv"
+
+
+@dataclass(frozen=True)
+class Trial:
+    path: Path
+    facts: Mapping[str, str]
+    span: tuple[float, float] = (0.0, 1.0)  # the part to use, as shares of its length
+
+    @property
+    def set_name(self) -> str:
+        return self.path.resolve().parent.name
+
+    @property
+    def subject(self) -> str:
+        """From the index, or else the file's name up to its first underscore."""
+        return self.facts.get("subject") or self.path.name.partition(".")[0].partition("_")[0]
+
+    @property
+    def person(self) -> str:
+        """Two sets' s01 are different people."""
+        return f"{self.set_name}/{self.subject}"
+
+    @property
+    def activity(self) -> str:
+        return self.facts.get("activity", "")
+
+    def time_s(self, fact: str) -> float | None:
+        try:
+            return float(self.facts[fact]) if self.facts.get(fact) else None
+        except ValueError:
+            raise UserError(
+                f"{fact} of {self.path.name} in {INDEX} is {self.facts[fact]!r}: give seconds"
+            ) from None
+
+    @cached_property
+    def recording(self) -> Recording:
+        whole = read_recording(self.path)
+        return whole if self.span == (0, 1) else whole.part(*self.span)
+
+    def start(self, share: float) -> "Trial":
+        return replace(self, span=(0.0, share))
+
+    def end(self, share: float) -> "Trial":
+        return replace(self, span=(1 - share, 1.0))
+
+
+def find_trials(paths: Iterable[Path]) -> list[Trial]:
+    """Each path is a recording, or a folder of tables."""
+    files: list[Path] = []
+    for path in paths:
+        if not path.exists():
+            raise UserError(f"{path} does not exist: check the path")
+        if path.is_dir() and not (path / "bag").is_dir() and not (path / "metadata.yaml").exists():
+            tables = sorted({*path.glob("*.csv"), *path.glob("*.csv.gz")} - {path / INDEX})
+            if not tables:
+                raise UserError(f"{path} holds no .csv or .csv.gz recording: name one that does")
+            files += tables
+        elif path.name != INDEX:
+            files.append(path)
+    indexes = {folder: _read_index(folder / INDEX) for folder in {file.parent for file in files}}
+    return [Trial(file, indexes[file.parent].get(file.name, {})) for file in dict.fromkeys(files)]
+
+
+def _read_index(path: Path) -> dict[str, dict[str, str]]:
+    if not path.is_file():
+        return {}
+    with open_text(path, errors="replace") as file:
+        lines = [line for line in file if line.strip()]
+    separator = max(",;\t", key=lines[0].count) if lines else ","
+    header, *rows = [*csv.reader(lines, delimiter=separator)] or [[]]
+    names = [name.strip().lower() for name in header]
+    if "file" not in names:
+        raise UserError(f"{path} has no `file` column: start it with a header such as file,subject")
+    facts = [dict(zip(names, map(str.strip, row), strict=False)) for row in rows]
+    return {fact.get("file", ""): fact for fact in facts}

@@ -1,0 +1,113 @@
+"""Runs methods on recordings, and pools what is measured by subject and by set."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gait_core.profile import build_profile
+from gait_core.samples import Frame, streams_of
+from trial_tools.catalog import Trial
+from trial_tools.pipeline import Pipeline, Row, frames
+from trial_tools.recordings.recording import Floats
+
+EVERYONE = "all"
+
+Measures = Mapping[str, ArrayLike]  # pooled over recordings by joining end to end
+Figures = dict[str, float]
+
+
+@dataclass(frozen=True)
+class Topic:
+    name: str
+    title: str
+    applies: Callable[[Trial], bool]
+    methods: Mapping[str, tuple[str, ...]]  # each one's overrides of the default profile
+    measure: Callable[[Trial, list[Row]], Measures]
+    figures: Callable[[Mapping[str, Floats]], Figures]
+    # For methods that are trained on part of the file itself: makes the model, and says where.
+    prepare: Callable[[Trial, str], list[str]] | None = None
+    pool_sets: bool = False  # whether a figure over all sets together means anything
+
+
+@dataclass(frozen=True)
+class Result:
+    topic: str
+    method: str
+    set_name: str
+    subject: str
+    trained_on: bool
+    measures: Measures = field(repr=False)
+
+
+def score_trial(
+    trial: Trial,
+    topics: Iterable[Topic],
+    overrides: Sequence[str] = (),
+    methods: Iterable[str] | None = None,
+) -> list[Result]:
+    """Leaves out the methods that need a column which the recording lacks."""
+    recording, results = trial.recording, []
+    inputs: dict[tuple[str, ...], list[Frame]] = {}
+    runs: dict[tuple[str, ...], list[Row]] = {}
+    for topic in filter(lambda topic: topic.applies(trial), topics):
+        for method, settings in topic.methods.items():
+            if methods is not None and method not in methods:
+                continue
+            settings = (
+                *settings,
+                *overrides,
+                *(topic.prepare(trial, method) if topic.prepare else ()),
+            )
+            profile = build_profile({}, settings)
+            pipeline = Pipeline(profile)
+            if not recording.columns.keys() >= set(pipeline.needs):
+                continue
+            streams = streams_of(pipeline.uses)
+            if streams not in inputs:
+                inputs[streams] = list(frames(recording, profile))
+            if settings not in runs:
+                runs[settings] = list(map(pipeline.update, inputs[streams]))
+            trained_on = any(
+                one.name == trial.set_name and trial.subject in one.subjects
+                for model in pipeline.models
+                for one in model.card.training_sets
+            )
+            measures = topic.measure(trial, runs[settings])
+            results.append(
+                Result(topic.name, method, trial.set_name, trial.subject, trained_on, measures)
+            )
+    return results
+
+
+def tabulate(topic: Topic, results: Iterable[Result]) -> dict[tuple[str, str, str], Figures]:
+    """Figures by set, subject and method, with each set's and then all sets' totals last."""
+    pooled: dict[tuple[str, str, str], dict[str, list[Floats]]] = defaultdict(
+        lambda: defaultdict(list)
+    )
+    own = [result for result in results if result.topic == topic.name]
+    several = topic.pool_sets and len({result.set_name for result in own}) > 1
+    for result in own:
+        groups = [(result.set_name, result.subject), (result.set_name, EVERYONE)]
+        for group in groups + [(EVERYONE, EVERYONE)] * several:
+            for name, values in result.measures.items():
+                pooled[(*group, result.method)][name].append(
+                    np.atleast_1d(np.asarray(values, float))
+                )
+    order = sorted(pooled, key=lambda k: (k[0] == EVERYONE, k[0], k[1] == EVERYONE, k[1]))
+    return {
+        key: topic.figures(
+            defaultdict(lambda: np.empty(0), {n: np.concatenate(v) for n, v in pooled[key].items()})
+        )
+        for key in order
+    }
+
+
+def mean(values: Floats, scale: float = 1.0) -> float:
+    return scale * float(np.mean(values)) if len(values) else np.nan
+
+
+def median(values: Floats, scale: float = 1.0) -> float:
+    return scale * float(np.median(values)) if len(values) else np.nan

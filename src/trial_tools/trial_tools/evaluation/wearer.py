@@ -1,0 +1,45 @@
+"""The topics on which `train` validates the methods that are trained for each wearer."""
+
+import numpy as np
+
+from gait_core.samples import NS_PER_S
+from gait_estimation import anfis, socket_phases
+from trial_tools import steps
+from trial_tools.catalog import Trial
+from trial_tools.evaluation.running import Measures, Topic, mean
+from trial_tools.pipeline import Row, settings_for
+
+
+def _all_sensors(trial: Trial, _: str) -> list[str]:
+    settings = settings_for(trial.recording)
+    return [
+        f"sensors.{stream}.{key}={','.join(names)}"
+        for stream, section in settings["sensors"].items()
+        for key, names in section.items()
+    ] + [f"gait.{key}={value}" for key, value in settings["gait"].items()]
+
+
+def _topic(task: str) -> Topic:
+    label, phases = (
+        (steps.seven_phases, anfis.PHASES)
+        if task == "anfis"
+        else (steps.socket_phases, socket_phases.PHASES)
+    )
+
+    def measure(trial: Trial, rows: list[Row]) -> Measures:
+        truth = label(trial, np.array([row.gait.stamp_ns for row in rows]) / NS_PER_S)
+        pairs = zip(rows, truth, strict=True)
+        return {"right": [row.gait.phase == phases[index] for row, index in pairs if index >= 0]}
+
+    return Topic(
+        "phases",
+        "Phases, against those that the recording's steps imply",
+        lambda _: True,
+        {task: ()},
+        measure,
+        lambda pooled: {"right %": mean(pooled["right"], 100)},
+        prepare=_all_sensors,
+    )
+
+
+WEARER_TOPICS = {task: _topic(task) for task in ("anfis", "bagged_trees", "socket_memory")}

@@ -1,0 +1,34 @@
+"""A recording's signals at a steady rate, for labels and training."""
+
+import numpy as np
+from scipy import signal
+
+from gait_core.samples import NS_PER_S, SEGMENTS, stream_of
+from gait_core.screening import MAX_ACCEL_M_S2, MAX_GYRO_RAD_S
+from trial_tools.recordings import Recording
+from trial_tools.recordings.recording import Floats
+
+RATE_HZ = 100.0
+
+
+def grid_s(recording: Recording, rate_hz: float = RATE_HZ) -> Floats:
+    first_s, last_s = recording.lead.stamps_ns[[0, -1]] / NS_PER_S
+    return np.asarray(first_s + np.arange(int((last_s - first_s) * rate_hz + 1e-6) + 1) / rate_hz)
+
+
+def resampled(recording: Recording, column: str, rate_hz: float = RATE_HZ) -> Floats:
+    """What `Resampler` gives for a whole column, with unusable values bridged."""
+    stream = recording.streams[stream_of(column) or ""]
+    values = stream.columns[column]
+    limit = MAX_GYRO_RAD_S if "_gyro_" in column else MAX_ACCEL_M_S2
+    good = np.abs(values) <= limit if column.startswith(SEGMENTS) else np.isfinite(values)
+    time_s, values = stream.stamps_ns[good] / NS_PER_S, values[good]
+    integral = np.cumsum(values * np.diff(time_s, prepend=time_s[0]))
+    means = np.diff(np.interp(grid_s(recording, rate_hz), time_s, integral)) * rate_hz
+    return np.concatenate([values[:1], means])
+
+
+def smoothed(values: Floats, cutoff_hz: float) -> Floats:
+    """Without lag, so only for labels and for varying training data."""
+    sections = signal.butter(2, cutoff_hz, fs=RATE_HZ, output="sos")
+    return np.asarray(signal.sosfiltfilt(sections, values, axis=0, padlen=min(9, len(values) - 1)))

@@ -1,0 +1,1 @@
+"""Trains the models. Everything here needs the `train` extra."""

@@ -1,0 +1,122 @@
+"""A small recurrent network, and the loop that trains it on a stream of episodes."""
+
+import io
+import warnings
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import onnx
+import torch
+from torch import Tensor, nn
+
+from trial_tools.recordings.recording import Floats
+from trial_tools.training.contract import Progress
+
+CHUNK_STEPS = 125  # how far back a gradient reaches; the state itself is carried on
+_LANES = 64
+_WARM_START_SHARE = 0.3
+
+# Inputs and targets, a row a step, a whole number of chunks long. A NaN target is no opinion.
+Episode = tuple[Floats, Floats]
+Loss = Callable[[Tensor, Tensor], Tensor]
+
+
+class Network(nn.Module):
+    def __init__(self, inputs: int, units: int, outputs: int) -> None:
+        super().__init__()
+        self.sense = nn.Linear(inputs, units // 3)
+        self.memory = nn.LSTM(inputs + units // 3, units)
+        self.head = nn.Sequential(nn.Linear(units, units), nn.ReLU(), nn.Linear(units, outputs))
+
+    def forward(self, rows: Tensor, hidden: Tensor, cell: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+        """`rows` is steps × lanes × inputs."""
+        sensed = torch.cat([rows, torch.relu(self.sense(rows))], dim=-1)
+        remembered, (hidden, cell) = self.memory(sensed, (hidden, cell))
+        return self.head(remembered), hidden, cell
+
+
+class _OneStep(nn.Module):
+    def __init__(self, network: Network) -> None:
+        super().__init__()
+        self.network = network
+
+    def forward(self, row: Tensor, hidden: Tensor, cell: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+        output, hidden, cell = self.network(row[None], hidden, cell)
+        # A cell that only ever added would reach, after hours, sizes that training never saw.
+        return output[0], hidden, cell.clamp(-50, 50)
+
+
+def seeded(seed: int) -> np.random.Generator:
+    torch.manual_seed(seed)
+    torch.set_num_threads(1)  # sums in a fixed order, so that a seed fixes the model
+    return np.random.default_rng(seed)
+
+
+def masked_mean(errors: Tensor, weights: Tensor) -> Tensor:
+    """The mean over all steps, where a step with no label counts as no error."""
+    return (errors * weights).mean()
+
+
+def fit(
+    network: Network,
+    episode: Callable[[np.random.Generator], Episode],
+    loss: Loss,
+    rng: np.random.Generator,
+    updates: int,
+    progress: Progress = iter,
+    learning_rate: float = 6e-3,
+) -> None:
+    optimiser = torch.optim.AdamW(network.parameters(), learning_rate, weight_decay=0.03)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(
+        optimiser, learning_rate, total_steps=updates + 20, pct_start=0.1
+    )
+    lanes = [_chunks(episode, rng) for _ in range(_LANES)]
+    hidden = cell = torch.zeros(1, _LANES, network.memory.hidden_size)
+    for _ in progress(range(updates)):
+        rows, targets, carried = (
+            torch.from_numpy(np.stack(part, axis=1).astype(np.float32))
+            for part in zip(*map(next, lanes), strict=True)
+        )
+        keep = carried[..., None]
+        outputs, hidden, cell = network(rows, hidden.detach() * keep, cell.detach() * keep)
+        optimiser.zero_grad()
+        loss(outputs, targets).backward()  # type: ignore[no-untyped-call]
+        nn.utils.clip_grad_norm_(network.parameters(), 1.0)
+        optimiser.step()
+        schedule.step()
+
+
+def _chunks(
+    episode: Callable[[np.random.Generator], Episode], rng: np.random.Generator
+) -> Iterator[tuple[Floats, Floats, Floats]]:
+    """Each chunk's inputs and targets, and whether the state is carried into it."""
+    while True:
+        rows, targets = episode(rng)
+        # Starting from another episode's state teaches the network to recover from any state.
+        warm = rng.random() < _WARM_START_SHARE
+        if warm:
+            targets[: CHUNK_STEPS // 2] = np.nan
+        for start in range(0, len(rows), CHUNK_STEPS):
+            chunk = slice(start, start + CHUNK_STEPS)
+            yield rows[chunk], targets[chunk], np.array([1.0 * (warm or start > 0)])
+
+
+def export(network: Network) -> onnx.ModelProto:
+    """One step of the network, with its state as inputs and outputs."""
+    hidden, cell = torch.zeros(2, 1, 1, network.memory.hidden_size)
+    return to_onnx(_OneStep(network), torch.zeros(1, network.sense.in_features), hidden, cell)
+
+
+def to_onnx(module: nn.Module, row: Tensor, *state: Tensor) -> onnx.ModelProto:
+    """For a module that takes a row and any state, and returns a row and the next state."""
+    buffer = io.BytesIO()
+    with warnings.catch_warnings(action="ignore"):
+        torch.onnx.export(
+            module.eval(),
+            (row, *state),
+            buffer,  # type: ignore[arg-type]
+            input_names=["row", *(f"state_{n}" for n in range(len(state)))],
+            opset_version=17,
+            dynamo=False,
+        )
+    return onnx.load_from_string(buffer.getvalue())

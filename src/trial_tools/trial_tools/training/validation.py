@@ -1,0 +1,82 @@
+"""Trains a model, and scores the same training on people whom it leaves out."""
+
+import math
+import tempfile
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from joblib import Parallel, delayed
+
+from trial_tools.catalog import Trial
+from trial_tools.evaluation import TOPICS, Result, Topic, score_trial, tabulate
+from trial_tools.evaluation.running import EVERYONE
+from trial_tools.evaluation.wearer import WEARER_TOPICS
+from trial_tools.model_settings import model_settings
+from trial_tools.training.contract import Options
+from trial_tools.training.tasks import TASKS, fit, seal, usable_trials
+
+_LEAST_GROUPS = 4  # a single fold leaves out one group in this many
+_ONE_PERSONS_SHARE = 0.75
+
+Split = tuple[list[Trial], list[Trial]]
+
+
+def splits(trials: Sequence[Trial], folds: int) -> list[Split]:
+    """Trials to train on and to score. Each set's people are dealt out among the folds."""
+    people: dict[str, dict[str, None]] = defaultdict(dict)
+    # People with a force reference come first, so that every fold gets one.
+    for trial in sorted(
+        trials, key=lambda t: ("ref_force" not in t.recording.references, t.person)
+    ):
+        people[trial.set_name][trial.person] = None
+    everyone = [person for group in people.values() for person in group]
+    if len(everyone) == 1:
+        share = _ONE_PERSONS_SHARE
+        return [([t.start(share) for t in trials], [t.end(1 - share) for t in trials])][:folds]
+    groups = min(folds if folds > 1 else _LEAST_GROUPS, len(everyone))
+    left_out = [set(everyone[fold::groups]) for fold in range(min(folds, groups))]
+    return [
+        ([t for t in trials if t.person not in out], [t for t in trials if t.person in out])
+        for out in left_out
+    ]
+
+
+def train_and_validate(
+    task: str, trials: Sequence[Trial], options: Options, folds: int = 1, jobs: int = 1
+) -> tuple[bytes, list[Topic], list[Result]]:
+    """The file of a model that is trained on every trial, and the validation that its card has."""
+    trials = usable_trials(task, trials)
+    topics = [TOPICS[name] for name in TASKS[task].topics] or [WEARER_TOPICS[task]]
+    work = [delayed(_validate)(task, topics, *split, options) for split in splits(trials, folds)]
+    trained, *validations = Parallel(jobs)([delayed(fit)(task, trials, options), *work])
+    results = [result for validation in validations for result in validation]
+    scores: dict[str, Any] = {}
+    for topic in topics:
+        for (set_name, subject, _), figures in tabulate(topic, results).items():
+            if subject == EVERYONE:
+                known = {name: round(v, 4) for name, v in figures.items() if math.isfinite(v)}
+                scores.setdefault(topic.name, {})[set_name] = known
+    if len({trial.person for trial in trials}) == 1:
+        scores["scored on"] = (
+            "the last quarter of the one person's recordings, left out of training"
+        )
+    else:
+        scores["scored on"] = f"people left out of training, in {len(work)} fold(s)"
+    return seal(task, trained, options, scores if results else {}), topics, results
+
+
+def _validate(
+    task: str, topics: list[Topic], known: list[Trial], unseen: list[Trial], options: Options
+) -> list[Result]:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "model.onnx"
+        path.write_bytes(seal(task, fit(task, known, options), options, {}))
+        overrides = [*options.overrides, *model_settings(path)]
+        return [
+            replace(result, trained_on=False)  # with one person, other samples of theirs were
+            for trial in unseen
+            for result in score_trial(trial, topics, overrides, [TASKS[task].method])
+        ]
