@@ -30,6 +30,7 @@ docs: $(INSTALLED)
 TRAIN = $(BIN)/gaitloop train $(1) $(addprefix $(RECORDINGS)/,$(2)) \
 	--folds 4 --jobs $(JOBS) --terms models/terms.yaml --out build/$(1).onnx
 GAIT_SETS := treadmill phases stroke trips stairs terrain ankle_encoder
+INTENT_SETS := treadmill stroke trips stairs terrain
 
 # Rebuilds the shipped models. Each is replaced only once its successor is finished.
 models: $(FOR_DEVELOPERS)
@@ -37,6 +38,11 @@ models: $(FOR_DEVELOPERS)
 	$(call TRAIN,gait,$(GAIT_SETS))
 	$(call TRAIN,narx,treadmill stroke)
 	mv build/gait.onnx build/narx.onnx src/gait_estimation/gait_estimation/models/
+	$(call TRAIN,stumble,$(INTENT_SETS))
+	$(call TRAIN,mode,$(INTENT_SETS))
+	$(call TRAIN,lstm,treadmill trips stairs terrain)
+	$(call TRAIN,pca,stairs terrain)
+	mv build/*.onnx src/intent_classifier/intent_classifier/models/
 
 # Python files are installed in place. Only what CMake builds or copies needs a new install.
 $(INSTALLED): pyproject.toml constraints.txt packaging/CMakeLists.txt src/gait_msgs/CMakeLists.txt \

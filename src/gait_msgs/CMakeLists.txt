@@ -29,6 +29,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/GaitEvent.msg
   msg/GaitState.msg
   msg/Intent.msg
+  msg/Marker.msg
   DEPENDENCIES builtin_interfaces std_msgs
 )
 

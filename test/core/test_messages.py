@@ -40,7 +40,8 @@ IMU = Sample(-5, dict(zip(imu_columns("thigh"), map(float, range(6)), strict=Tru
             for phase in Phase
         ),
         ("gait/state", GaitState(stamp_ns=1, gait_percent=0.0, knee_angle_rad=1.0, events=EVENTS)),
-        ("intent", Intent(stamp_ns=STAMP)),
+        ("marker", Sample(1, {"marker": 1.0})),
+        ("intent", Intent(stamp_ns=STAMP, mode_probabilities=(0.5, 0.5, 0, 0, 0, 0))),
         *(("intent", Intent(stamp_ns=1, stumble=False, mode=mode)) for mode in Mode),
         *(
             (

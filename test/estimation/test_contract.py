@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from bringup.profiles import load_profile
-from gait_core.profile import Profile
 from gait_core.profile.settings import list_settings
 from gait_estimation.methods import TRAINED_PHASE_METHODS
 from tables import edited
@@ -21,12 +20,13 @@ METHOD_KEYS = (
     "gait.angles",
     "gait.foot_pitch",
     "intent.stumble",
+    "intent.mode",
     "knee.strategy",
     "ankle.strategy",
 )
 CHOICES = [
     f"{setting.key}={choice}"
-    for setting in list_settings(Profile())
+    for setting in list_settings(load_profile("knee"))
     if setting.key in METHOD_KEYS
     for choice in setting.allowed.split(", ")
     if choice not in ("none", setting.value)

@@ -54,7 +54,11 @@ def test_a_stumble_lasts_half_a_second_after_the_last_hit():
 @pytest.mark.parametrize("seed", range(4))
 def test_each_simulated_stumble_is_caught_once_and_shuts_the_valve(seed):
     walker = Walker("stumbles", seed)
-    rows = list(process(walker.record(), load_profile("knee")))
+    rows = list(
+        process(
+            walker.record(), load_profile("knee", ["intent.stumble=rule", "knee.strategy=reactive"])
+        )
+    )
     caught = [n for n, row in enumerate(rows) if row.intent.events]
     for n, onset_s in zip(caught, walker.motion.stumbles_s, strict=True):
         assert 0 < n / 100 - onset_s < 0.25

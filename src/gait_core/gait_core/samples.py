@@ -22,8 +22,9 @@ CHANNEL_PREFIXES: Final = {
     "potentiometer": "potentiometer_",
 }
 CHANNEL_NAME: Final = r"[a-z0-9][a-z0-9_]*"
+MARKER: Final = "marker"  # both the stream and its one column: 1 while the button is down
 # In order of preference for setting the loop's pace.
-SENSOR_STREAMS: Final = (*(f"imu/{segment}" for segment in SEGMENTS), *CHANNEL_PREFIXES)
+SENSOR_STREAMS: Final = (*(f"imu/{segment}" for segment in SEGMENTS), *CHANNEL_PREFIXES, MARKER)
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,7 +74,7 @@ def sagittal_columns(segment: str) -> tuple[str, ...]:
     return (f"{segment}_gyro_y", f"{segment}_accel_x", f"{segment}_accel_z")
 
 
-_IMU_STREAMS: Final = {
+_FIXED_STREAMS: Final = {MARKER: MARKER} | {
     column: f"imu/{segment}" for segment in SEGMENTS for column in imu_columns(segment)
 }
 
@@ -83,7 +84,7 @@ def stream_of(column: str) -> str | None:
     for stream, prefix in CHANNEL_PREFIXES.items():
         if re.fullmatch(prefix + CHANNEL_NAME, column):
             return stream
-    return _IMU_STREAMS.get(column)
+    return _FIXED_STREAMS.get(column)
 
 
 def streams_of(columns: Iterable[str]) -> tuple[str, ...]:

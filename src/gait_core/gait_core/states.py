@@ -97,6 +97,7 @@ class Intent:
     stumble: bool | None = None
     stumble_probability: float | None = None
     mode: Mode | None = None
+    mode_probabilities: tuple[float, ...] = ()  # in the order of Mode
     events: tuple[Event, ...] = ()
 
 

@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable
 from functools import partial
 
+from gait_core.continuity import Slot
 from gait_core.frames import knee_flexion_rad
 from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_estimation.complementary import ComplementaryKnee, ComplementaryPitch
 from gait_estimation.kalman import KalmanPitch
 from gait_estimation.protocols import AngleMethod
-from gait_estimation.slot import Slot
 from gait_estimation.vqf_pitch import VqfPitch
 
 PITCH_METHODS: dict[str, Callable[[str], AngleMethod]] = {

@@ -7,6 +7,7 @@ without long gaps. It is never reset: after a break, a new one is made.
 from dataclasses import dataclass
 from typing import Protocol
 
+from gait_core.continuity import Method
 from gait_core.samples import Frame
 from gait_core.states import Event, GaitState, Phase
 
@@ -18,12 +19,6 @@ class Contact:
     walking: bool
     stance: bool | None
     events: tuple[Event, ...] = ()
-
-
-class Method(Protocol):
-    @property
-    def needs(self) -> tuple[str, ...]:
-        """The columns that it cannot work without."""
 
 
 class EventDetector(Method, Protocol):

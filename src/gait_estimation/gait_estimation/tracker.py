@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
+from gait_core.continuity import Slot
 from gait_core.errors import UserError
 from gait_core.profile import Profile
 from gait_core.samples import Frame, sagittal_columns
@@ -15,7 +16,6 @@ from gait_estimation.methods import ESTIMATORS, TRAINED_PHASE_METHODS, load_mode
 from gait_estimation.mounting_check import MountingCheck
 from gait_estimation.narx import Narx
 from gait_estimation.percent_windows import PercentWindows
-from gait_estimation.slot import Slot
 
 
 class GaitTracker:

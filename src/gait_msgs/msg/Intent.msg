@@ -14,4 +14,5 @@ string problem  # which input was unusable and why; empty when all were good
 bool stumble
 float64 stumble_probability
 uint8 mode
+float64[] mode_probabilities  # from MODE_STAND on, in order; empty when not known
 GaitEvent[] events  # those that this sample revealed; also sent on gait/events

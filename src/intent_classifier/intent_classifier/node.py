@@ -15,7 +15,7 @@ class IntentNode(LoopNode):
         self._classifier = IntentClassifier(wiring.profile)
         self._send_intent = self.sender(INTENT)
         self._send_event = self.sender(GAIT_EVENTS)
-        self.receive_matched((GAIT_STATE, *streams_of(self._classifier.needs)), self._update)
+        self.receive_matched((GAIT_STATE, *streams_of(self._classifier.uses)), self._update)
 
     def _update(self, match: Match) -> None:
         intent = self._classifier.update(self._screen.frame(match), match.items[GAIT_STATE])

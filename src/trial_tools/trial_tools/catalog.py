@@ -18,6 +18,7 @@ class Trial:
     path: Path
     facts: Mapping[str, str]
     span: tuple[float, float] = (0.0, 1.0)  # the part to use, as shares of its length
+    onsets_s: tuple[float, ...] | None = None  # of its stumbles, from a labels file
 
     @property
     def set_name(self) -> str:

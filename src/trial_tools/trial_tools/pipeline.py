@@ -13,6 +13,7 @@ from gait_core.profile import Profile, build_profile
 from gait_core.profile.calibration import Calibration
 from gait_core.samples import (
     CHANNEL_PREFIXES,
+    MARKER,
     SEGMENTS,
     Frame,
     sagittal_columns,
@@ -47,11 +48,14 @@ class Pipeline:
         self._control = ActuatorControl(profile)
         later_needs = self._classifier.needs + self._control.needs
         self.needs = self.tracker.needs + later_needs
-        self.uses = self.tracker.uses + later_needs
-        self.models = self.tracker.models
+        self.uses = self.tracker.uses + self._classifier.uses + later_needs
+        self.models = self.tracker.models + self._classifier.models
 
     def update(self, frame: Frame) -> Row:
-        gait = self.tracker.update(frame)
+        return self.finish(frame, self.tracker.update(frame))
+
+    def finish(self, frame: Frame, gait: GaitState) -> Row:
+        """The stages after the first, for a gait state that is already known."""
         intent = self._classifier.update(frame, gait)
         return Row(gait, intent, self._control.update(frame, gait, intent))
 
@@ -121,6 +125,7 @@ def settings_for(recording: Recording) -> dict[str, Any]:
         stream: {"channels": [c.removeprefix(prefix) for c in columns if stream_of(c) == stream]}
         for stream, prefix in CHANNEL_PREFIXES.items()
     }
+    sensors["marker"] = {"fitted": MARKER in columns}
     whole = {segment for segment in SEGMENTS if columns >= set(sagittal_columns(segment))}
     gait = {"estimator": "learned"}
     if "shank" not in whole and "shank_gyro_y" in columns:
@@ -129,14 +134,15 @@ def settings_for(recording: Recording) -> dict[str, Any]:
         gait = {"estimator": "two_fsr"}
     elif "imu/shank" not in recording.streams and "foot" in whole:
         gait = {"estimator": "modified_fractional_time", "sensor_set": "foot"}
+    intent = "learned" if "shank" in whole else "none"
+    has_knee = whole >= {"shank", "thigh"}
     if gait["estimator"].startswith("learned"):
         whole.add("shank")
-    stumbles = whole >= {"shank", "thigh"} and "shank_accel_y" in columns
     return {
         "name": "from the recording's channels",
         "sensors": sensors | {"imu": {"segments": [s for s in SEGMENTS if s in whole]}},
         "gait": gait,
-        "intent": {"stumble": "rule" if stumbles else "none"},
-        "knee": {"strategy": "reactive" if stumbles else "none"},
+        "intent": {"stumble": intent, "mode": intent},
+        "knee": {"strategy": "reactive" if has_knee else "none"},
         "ankle": {"strategy": "gait_percent"},
     }

@@ -12,7 +12,7 @@ from typing import Any
 import gait_core
 from gait_core.errors import UserError
 from gait_core.profile import Profile
-from gait_core.states import Command, GateState, Intent, Solenoid
+from gait_core.states import Command, GateState, Intent, Mode, Solenoid
 from trial_tools.pipeline import Row, models_used
 from trial_tools.summary import Tally
 
@@ -37,6 +37,7 @@ SAMPLE_COLUMNS = (
     "stride_period",
     "confidence",
     "fsr_phase",
+    *(f"{mode}_probability" for mode in Mode),
 )
 _TRIAL_ENTRIES = (
     "samples.csv",
@@ -95,6 +96,7 @@ def _cells(row: Row, muscles: Iterable[str]) -> list[str]:
         gait.stride_period_s,
         gait.confidence,
         gait.fsr_phase,
+        *(intent.mode_probabilities or [None] * len(Mode)),
         *map(gait.emg_envelopes_v.get, muscles),
     )
     return [_time_cell(gait.stamp_ns), *map(_cell, values)]

@@ -25,6 +25,7 @@ for command in (
     desk.calibrate,
     desk.profile,
     science.evaluate,
+    science.label,
     science.train,
     science.sockets,
 ):

@@ -26,13 +26,16 @@ Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="Where the resul
 
 
 def all_overrides(
-    overrides: list[str] | None, calibration: Path | None = None, models: list[Path] | None = None
+    overrides: list[str] | None,
+    calibration: Path | None = None,
+    models: list[Path] | None = None,
+    choose: bool = True,
 ) -> list[str]:
     """--calibration and --model as the settings that they stand for, then --set."""
     from trial_tools.model_settings import model_settings
 
     return [
         *([f"calibration={calibration}"] if calibration else []),
-        *(setting for path in models or () for setting in model_settings(path)),
+        *(setting for path in models or () for setting in model_settings(path, choose)),
         *(overrides or ()),
     ]

@@ -4,7 +4,7 @@ import shlex
 import sys
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -13,7 +13,35 @@ from bringup.cli.output import one_line, refuse_existing, with_progress
 from bringup.cli.tables import print_results, print_table
 from gait_core.errors import UserError, nearest
 
+if TYPE_CHECKING:
+    from trial_tools.catalog import Trial
+
 Recordings = Annotated[list[Path], typer.Argument(help="Recordings, or folders of them.")]
+Labels = Annotated[
+    Path | None, typer.Option("--labels", metavar="FILE", help="Stumble onsets, from `label`.")
+]
+
+
+def _labelled_trials(paths: list[Path], labels: Path | None) -> list["Trial"]:
+    from trial_tools.catalog import find_trials
+    from trial_tools.onsets import with_labels
+
+    return with_labels(find_trials(paths), labels) if labels else find_trials(paths)
+
+
+def label(recordings: Recordings, *, out: OutFile) -> None:
+    """Propose each stumble's onset from the marker's presses, in a file that you can edit."""
+    from trial_tools.catalog import find_trials
+    from trial_tools.onsets import labels_text
+
+    refuse_existing(out)
+    trials = find_trials(recordings)
+    text, count = labels_text(with_progress(trials, len(trials)))
+    if not count:
+        raise UserError("no recording has a press: they need a `marker` column that goes to 1")
+    out.parent.mkdir(parents=True, exist_ok=True)
+    out.write_text(text, "utf-8")
+    print(one_line(f"Proposed {count} onset(s). Check them, then train with --labels {out}"))
 
 
 def evaluate(
@@ -21,6 +49,7 @@ def evaluate(
     only: Annotated[
         list[str] | None, typer.Option(metavar="TOPIC", help="Only this topic. May be repeated.")
     ] = None,
+    labels: Labels = None,
     jobs: Jobs = 1,
     overrides: Overrides = None,
     calibration: CalibrationOption = None,
@@ -29,7 +58,6 @@ def evaluate(
     """Score every method on the same recordings, by subject."""
     from joblib import Parallel, delayed
 
-    from trial_tools.catalog import find_trials
     from trial_tools.evaluation import TOPICS, score_trial
 
     for name in only or ():
@@ -42,7 +70,10 @@ def evaluate(
     if not only and find_spec("skl2onnx") is None:
         topics = [topic for topic in topics if topic.prepare is None]
         print("Methods that are trained on each file are left out: they need the train extra.")
-    trials, settings = find_trials(folders), all_overrides(overrides, calibration, models)
+    trials, settings = (
+        _labelled_trials(folders, labels),
+        all_overrides(overrides, calibration, models, choose=False),
+    )
     # Each job reads its own copy, so that recordings do not pile up in memory.
     work = Parallel(jobs, return_as="generator")(
         delayed(score_trial)(trial.start(1.0), topics, settings) for trial in trials
@@ -54,10 +85,22 @@ def evaluate(
 
 
 def train(
-    task: Annotated[str, typer.Argument(help="gait, narx, anfis, bagged_trees or socket_memory.")],
-    recordings: Recordings,
+    task: Annotated[
+        str, typer.Argument(help="gait, stumble, mode, narx, anfis, bagged_trees or socket_memory.")
+    ],
+    recordings: Annotated[
+        list[Path] | None, typer.Argument(help="Recordings, or folders of them.")
+    ] = None,
     *,
     out: OutFile,
+    method: Annotated[
+        str, typer.Option(metavar="NAME", help="lstm for stumble, or pca for mode.")
+    ] = "learned",
+    wearer: Annotated[
+        Path | None,
+        typer.Option(metavar="WALK", help="For stumble: adapt the shipped model to this walk."),
+    ] = None,
+    labels: Labels = None,
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same model.")] = 0,
     updates: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="Training steps, for a network.")
@@ -75,11 +118,19 @@ def train(
 ) -> None:
     """Train a model, score it on people left out, and write it as ONNX with its card."""
     from gait_core.profile import read_profile_file
-    from trial_tools.catalog import find_trials
+    from trial_tools.catalog import Trial
     from trial_tools.training.contract import Options
     from trial_tools.training.validation import train_and_validate
 
     refuse_existing(out)
+    if method != "learned":
+        if (task, method) not in (("stumble", "lstm"), ("mode", "pca")):
+            raise UserError(
+                f"{task} has no method {method!r}: lstm is for stumble, and pca for mode"
+            )
+        task = method
+    if bool(recordings) == bool(wearer) or (wearer and task != "stumble"):
+        raise UserError("give recordings to train on, or else `train stumble --wearer WALK` alone")
     stated = read_profile_file(terms, "terms file") if terms else {}
     options = Options(
         seed=seed,
@@ -91,11 +142,21 @@ def train(
         progress=with_progress if jobs == 1 else iter,
     )
     out.parent.mkdir(parents=True, exist_ok=True)
-    trials = find_trials(recordings)
-    print(f"Training {task} on {len(trials)} recording(s).", flush=True)
-    data, topics, results = train_and_validate(task, trials, options, folds, jobs)
-    out.write_bytes(data)
-    print_results(topics, results)
+    if wearer:
+        from trial_tools.training.wearer import personalise
+
+        data, report = personalise(Trial(wearer, {}), options)
+        out.write_bytes(data)
+        rows: list[tuple[str | float, ...]] = [
+            (name, *(one[name] for one in report.values())) for name in report["before"]
+        ]
+        print_table("On the last quarter of the walk, left out of training", ("", *report), rows)
+    else:
+        trials = _labelled_trials(recordings or [], labels)
+        print(f"Training {task} on {len(trials)} recording(s).", flush=True)
+        data, topics, results = train_and_validate(task, trials, options, folds, jobs)
+        out.write_bytes(data)
+        print_results(topics, results)
     print(one_line(f"Wrote {len(data) // 1000} kB. Use it with --model {out}"))
 
 

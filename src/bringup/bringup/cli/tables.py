@@ -62,4 +62,6 @@ def _cell(value: str | float, heading: str) -> str:
         return one_line(value)
     if not math.isfinite(value):
         return ""
+    if value == round(value) and not heading.endswith("F1"):
+        return f"{value:.0f}"
     return f"{value:.4f}" if heading.endswith("F1") else f"{value:.{2 if abs(value) < 10 else 1}f}"

@@ -12,5 +12,8 @@ sensors:
   pressure:
     channels: [plantarflex, dorsiflex]
     rate_hz: 50
+intent:
+  stumble: learned
+  mode: learned
 ankle:
   strategy: gait_percent

@@ -8,3 +8,6 @@ sensors:
     channels: [heel, metatarsal_1, metatarsal_5, toe]
   emg:
     channels: [tibialis, gastrocnemius]
+intent:
+  stumble: learned
+  mode: learned

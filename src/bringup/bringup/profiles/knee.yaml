@@ -5,6 +5,7 @@ sensors:
   imu:
     segments: [shank, thigh]
 intent:
-  stumble: rule
+  stumble: learned
+  mode: learned
 knee:
   strategy: reactive

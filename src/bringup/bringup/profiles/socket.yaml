@@ -8,3 +8,6 @@ sensors:
   piezo:
     channels: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]
     rate_hz: 500
+intent:
+  stumble: learned
+  mode: learned

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from gait_core.profile.calibration import Calibration
 from gait_core.profile.gait import Gait
 from gait_core.profile.section import ChannelName, Section, number
-from gait_core.samples import CHANNEL_PREFIXES, imu_columns
+from gait_core.samples import CHANNEL_PREFIXES, MARKER, imu_columns
 
 FORMAT_VERSION: Final = 1
 
@@ -27,6 +27,11 @@ class Channels(Section):
     rate_hz: float = number(100, "Hz", 20, 2000, "Sample rate.")
 
 
+class MarkerButton(Section):
+    fitted: bool = Field(False, description="Whether the researcher has a button to mark events.")
+    rate_hz: float = number(50, "Hz", 20, 500, "How often it is read.")
+
+
 class Sensors(Section):
     source: Literal["board", "topics"] = Field(
         "board",
@@ -39,6 +44,7 @@ class Sensors(Section):
     emg: Channels = Channels()
     pressure: Channels = Channels()
     potentiometer: Channels = Channels()
+    marker: MarkerButton = MarkerButton()
 
     def columns(self) -> dict[str, tuple[str, ...]]:
         """The columns of each fitted stream."""
@@ -46,6 +52,8 @@ class Sensors(Section):
         for stream, prefix in CHANNEL_PREFIXES.items():
             if names := getattr(self, stream).channels:
                 fitted[stream] = tuple(prefix + name for name in names)
+        if self.marker.fitted:
+            fitted[MARKER] = (MARKER,)
         return fitted
 
     def all_columns(self) -> tuple[str, ...]:
@@ -53,9 +61,22 @@ class Sensors(Section):
 
 
 class IntentSettings(Section):
-    stumble: Literal["none", "rule"] = Field(
-        "none", description="Stumble detector. `rule` needs shank and thigh IMUs."
+    stumble: Literal["none", "learned", "lstm", "rule"] = Field(
+        "none", description="Stumble detector. `lstm` and `rule` need a thigh IMU."
     )
+    stumble_threshold: float = number(
+        0.95, "", 0.5, 0.9999, "Probability at which `learned` calls a stumble."
+    )
+    mode: Literal["none", "learned", "pca"] = Field("none", description="Locomotion mode.")
+    use_thigh: bool = Field(
+        True, description="Whether the `learned` methods use a thigh IMU, if there is one."
+    )
+    stumble_model: str = Field("", description="File for `learned`; empty for the shipped one.")
+    lstm_model: str = Field("", description="File for `lstm`; empty for the shipped one.")
+    mode_model: str = Field(
+        "", description="File for the `learned` mode; empty for the shipped one."
+    )
+    pca_model: str = Field("", description="File for `pca`; empty for the shipped one.")
 
 
 class Servo(Section):

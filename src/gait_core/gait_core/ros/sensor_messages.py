@@ -7,10 +7,10 @@ import math
 from typing import Any
 
 from builtin_interfaces.msg import Time
-from gait_msgs.msg import Channels
+from gait_msgs.msg import Channels, Marker
 from sensor_msgs.msg import Imu, JointState
 
-from gait_core.samples import CHANNEL_PREFIXES, NS_PER_S, Sample, imu_columns
+from gait_core.samples import CHANNEL_PREFIXES, MARKER, NS_PER_S, Sample, imu_columns
 
 _NOT_REPORTED = -1.0  # REP 145: as a covariance's first element
 
@@ -26,7 +26,7 @@ def write_stamp(stamp: Time, stamp_ns: int) -> None:
 def sensor_type(stream: str) -> Any:
     if stream.startswith("imu/"):
         return Imu
-    return JointState if stream == "potentiometer" else Channels
+    return {"potentiometer": JointState, MARKER: Marker}.get(stream, Channels)
 
 
 def encode_sample(stream: str, sample: Sample) -> Any:
@@ -39,6 +39,9 @@ def encode_sample(stream: str, sample: Sample) -> Any:
             sample.values.get(column, math.nan) for column in imu_columns(segment)
         )
         message.orientation_covariance[0] = _NOT_REPORTED
+        return message
+    if stream == MARKER:
+        message.pressed = sample.values[MARKER] > 0.5
         return message
     names = [column.removeprefix(CHANNEL_PREFIXES[stream]) for column in sample.values]
     if stream == "potentiometer":
@@ -59,6 +62,8 @@ def decode_sample(stream: str, message: Any) -> Sample:
             readings[3:] = [math.nan] * 3
         columns = imu_columns(stream.removeprefix("imu/"))
         return Sample(stamp_ns, dict(zip(columns, readings, strict=True)))
+    if stream == MARKER:
+        return Sample(stamp_ns, {MARKER: float(message.pressed)})
     if stream == "potentiometer":
         names, readings = message.name, message.position
     else:

@@ -117,6 +117,7 @@ def encode_intent(intent: Intent) -> msg.Intent:
         stumble=bool(intent.stumble),
         stumble_probability=_or_nan(intent.stumble_probability),
         mode=_MODES.code(intent.mode),
+        mode_probabilities=intent.mode_probabilities,
         events=[encode_event(event) for event in intent.events],
     )
     write_stamp(message.header.stamp, intent.stamp_ns)
@@ -130,6 +131,7 @@ def decode_intent(message: msg.Intent) -> Intent:
         stumble=message.stumble if message.valid else None,
         stumble_probability=_or_none(message.stumble_probability),
         mode=_MODES.members.get(message.mode),
+        mode_probabilities=tuple(message.mode_probabilities),
         events=tuple(map(decode_event, message.events)),
     )
 

@@ -2,11 +2,12 @@
 
 from typing import Protocol, get_args
 
+from gait_core.continuity import Method
 from gait_core.profile import Profile
 from gait_core.profile.gait import SensorSet
 from gait_core.samples import Frame
 from gait_core.states import Event, EventKind
-from gait_estimation.protocols import Contact, Method
+from gait_estimation.protocols import Contact
 from gait_estimation.ten_event.foot import AnkleEvents, HeelEvents, ToeEvents
 from gait_estimation.ten_event.imu import Found, ImuEvents
 

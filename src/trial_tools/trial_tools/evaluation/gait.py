@@ -13,7 +13,7 @@ from gait_core.samples import NS_PER_S
 from gait_core.states import EventKind
 from gait_estimation.socket_phases import PHASES as SOCKET_PHASES
 from trial_tools.catalog import Trial
-from trial_tools.evaluation.running import Figures, Measures, Topic, mean, median
+from trial_tools.evaluation.running import Figures, Measures, Topic, mean, median, row_times_s
 from trial_tools.model_settings import model_settings
 from trial_tools.pipeline import Row
 from trial_tools.recordings.recording import Floats
@@ -38,16 +38,12 @@ _ESTIMATORS = _LEARNED | {
 _FOOT_METHODS = _LEARNED | {"narx": (*_ZERO_CROSSING, "gait.foot_pitch=narx")}
 
 
-def _time_s(rows: list[Row]) -> Floats:
-    return np.array([row.gait.stamp_ns / NS_PER_S for row in rows])
-
-
 def _series(rows: list[Row], field: str) -> Floats:
     return np.array([getattr(row.gait, field) for row in rows], dtype=float)
 
 
 def _settled(rows: list[Row], after_s: float) -> np.ndarray:
-    time_s = _time_s(rows)
+    time_s = row_times_s(rows)
     return np.asarray(time_s >= time_s[0] + after_s)
 
 
@@ -79,7 +75,7 @@ def _against_force(trial: Trial, rows: list[Row]) -> Measures:
         return {}
     return {
         "percent": percent_errors(
-            _series(rows, "gait_percent"), gait_percent(_time_s(rows), strikes_s)
+            _series(rows, "gait_percent"), gait_percent(row_times_s(rows), strikes_s)
         ),
         **_event_measures(rows, "strike", strikes_s, strikes_s[0]),
         **_event_measures(rows, "toe off", toe_offs_s, strikes_s[0]),
@@ -98,7 +94,7 @@ def _event_figures(pooled: Mapping[str, Floats]) -> Figures:
 def _against_swings(trial: Trial, rows: list[Row]) -> Measures:
     if trial.activity in NOT_WALKING:
         return {"idle": _series(rows, "walking") == 1}
-    return _event_measures(rows, "strike", find_steps(trial).strikes_s, _time_s(rows)[0])
+    return _event_measures(rows, "strike", find_steps(trial).strikes_s, row_times_s(rows)[0])
 
 
 def _against_phases(trial: Trial, rows: list[Row]) -> Measures:
@@ -116,7 +112,7 @@ def _angle_errors_deg(trial: Trial, rows: list[Row], name: str) -> Floats:
 
 def _against_encoder(trial: Trial, rows: list[Row]) -> Measures:
     """With no accelerometer, the shank's pitch is its rate's integral, less the slow drift."""
-    time_s = _time_s(rows)
+    time_s = row_times_s(rows)
     shank_rad = np.cumsum(np.nan_to_num(_series(rows, "shank_rate_rad_s")) * np.gradient(time_s))
     ankle_rad = shank_rad - _series(rows, "foot_pitch_rad")
     kept = _settled(rows, _ANGLES_AFTER_S) & np.isfinite(ankle_rad)
@@ -143,7 +139,7 @@ def _train_on_the_start(trial: Trial, task: str) -> list[str]:
 
 
 def _against_socket_phases(trial: Trial, rows: list[Row]) -> Measures:
-    truth = socket_phases(trial, _time_s(rows))
+    truth = socket_phases(trial, row_times_s(rows))
     scored = np.flatnonzero(truth >= 0)
     scored = scored[scored >= _SOCKET_TRAINING_SHARE * len(rows)]
     right = [rows[n].gait.phase == SOCKET_PHASES[truth[n]] for n in scored]

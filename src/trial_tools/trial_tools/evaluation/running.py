@@ -1,16 +1,18 @@
 """Runs methods on recordings, and pools what is measured by subject and by set."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gait_core.profile import build_profile
-from gait_core.samples import Frame, streams_of
+from gait_core.samples import NS_PER_S, Frame
+from gait_core.screening import Screen
+from gait_core.states import GaitState
 from trial_tools.catalog import Trial
-from trial_tools.pipeline import Pipeline, Row, frames
+from trial_tools.pipeline import Pipeline, Row, matches
 from trial_tools.recordings.recording import Floats
 
 EVERYONE = "all"
@@ -50,26 +52,30 @@ def score_trial(
 ) -> list[Result]:
     """Leaves out the methods that need a column which the recording lacks."""
     recording, results = trial.recording, []
-    inputs: dict[tuple[str, ...], list[Frame]] = {}
+    inputs: dict[Hashable, list[Frame]] = {}
+    gaits: dict[Hashable, list[GaitState]] = {}
     runs: dict[tuple[str, ...], list[Row]] = {}
     for topic in filter(lambda topic: topic.applies(trial), topics):
         for method, settings in topic.methods.items():
             if methods is not None and method not in methods:
                 continue
-            settings = (
-                *settings,
-                *overrides,
-                *(topic.prepare(trial, method) if topic.prepare else ()),
-            )
+            prepared = topic.prepare(trial, method) if topic.prepare else ()
+            settings = (*overrides, *settings, *prepared)  # a row always shows the method it names
             profile = build_profile({}, settings)
             pipeline = Pipeline(profile)
             if not recording.columns.keys() >= set(pipeline.needs):
                 continue
-            streams = streams_of(pipeline.uses)
-            if streams not in inputs:
-                inputs[streams] = list(frames(recording, profile))
+            # Frames and gait states are most of the work, and many methods have the same ones.
+            gait_key = (profile.sensors, profile.gait, pipeline.tracker.needs)
+            if profile.sensors not in inputs:
+                found = matches(recording, profile.sensors.all_columns(), pipeline.tracker.stand_in)
+                inputs[profile.sensors] = list(map(Screen(profile.calibration).frame, found))
+            if gait_key not in gaits:
+                gaits[gait_key] = list(map(pipeline.tracker.update, inputs[profile.sensors]))
             if settings not in runs:
-                runs[settings] = list(map(pipeline.update, inputs[streams]))
+                runs[settings] = list(
+                    map(pipeline.finish, inputs[profile.sensors], gaits[gait_key])
+                )
             trained_on = any(
                 one.name == trial.set_name and trial.subject in one.subjects
                 for model in pipeline.models
@@ -103,6 +109,10 @@ def tabulate(topic: Topic, results: Iterable[Result]) -> dict[tuple[str, str, st
         )
         for key in order
     }
+
+
+def row_times_s(rows: Iterable[Row]) -> Floats:
+    return np.array([row.gait.stamp_ns / NS_PER_S for row in rows])
 
 
 def mean(values: Floats, scale: float = 1.0) -> float:

@@ -1,12 +1,9 @@
 """The topics on which `train` validates the methods that are trained for each wearer."""
 
-import numpy as np
-
-from gait_core.samples import NS_PER_S
 from gait_estimation import anfis, socket_phases
 from trial_tools import steps
 from trial_tools.catalog import Trial
-from trial_tools.evaluation.running import Measures, Topic, mean
+from trial_tools.evaluation.running import Measures, Topic, mean, row_times_s
 from trial_tools.pipeline import Row, settings_for
 
 
@@ -16,6 +13,7 @@ def _all_sensors(trial: Trial, _: str) -> list[str]:
         f"sensors.{stream}.{key}={','.join(names)}"
         for stream, section in settings["sensors"].items()
         for key, names in section.items()
+        if stream != "marker"
     ] + [f"gait.{key}={value}" for key, value in settings["gait"].items()]
 
 
@@ -27,7 +25,7 @@ def _topic(task: str) -> Topic:
     )
 
     def measure(trial: Trial, rows: list[Row]) -> Measures:
-        truth = label(trial, np.array([row.gait.stamp_ns for row in rows]) / NS_PER_S)
+        truth = label(trial, row_times_s(rows))
         pairs = zip(rows, truth, strict=True)
         return {"right": [row.gait.phase == phases[index] for row, index in pairs if index >= 0]}
 

@@ -13,7 +13,7 @@ _UNITS = {
     "^time$": {"s": 1.0, "sec": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9},
     "^ref_.*(angle|pitch)$": _ANGLE_UNITS,
     "^ref_force$": {"n": 1.0},
-    "^ref_": {},
+    "^ref_|^marker$": {},
     "^potentiometer_": _ANGLE_UNITS,
     "^pressure_": {"pa": 1.0, "kpa": 1e3, "bar": 1e5, "psi": 6894.757, "psig": 6894.757},
     "_gyro_": {"rad/s": 1.0, "deg/s": _DEGREE, "°/s": _DEGREE, "dps": _DEGREE},

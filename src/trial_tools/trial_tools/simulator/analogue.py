@@ -37,10 +37,14 @@ def analogue_signals(motion: Motion) -> dict[str, Floats]:
         away = (percent - centre_percent + 50) % 100 - 50
         return _lag(np.nan_to_num(np.exp(-((away / width_percent) ** 2))), 0.01)
 
+    pressed = np.zeros_like(heel)
+    for onset_s in motion.stumbles_s:  # a researcher is a little late
+        pressed[np.abs(motion.time_s - onset_s - 0.45) < 0.1] = 1
+
     # Load reaches the outer edge of the forefoot first, and leaves by the inner edge.
     inner_share = np.clip(1 - 1.6 * heel, 0, 1)
     shank_pitch_rad = motion.thigh_pitch_rad + motion.knee_flexion_rad
-    signals = {
+    signals: dict[str, Floats] = {
         "fsr_heel": _fsr_v(heel),
         "fsr_metatarsal_5": _fsr_v(forefoot * (1 - 0.7 * inner_share)),
         "fsr_metatarsal_1": _fsr_v(forefoot * 0.7 * inner_share),
@@ -48,6 +52,7 @@ def analogue_signals(motion: Motion) -> dict[str, Floats]:
         "potentiometer_ankle": shank_pitch_rad - motion.foot_pitch_rad,
         "emg_tibialis": _EMG_REST_V + 0.8 * burst(3, 8) + 0.4 * burst(72, 10),
         "emg_gastrocnemius": _EMG_REST_V + burst(42, 10),
+        "marker": pressed,
         # An orthosis that keeps to the published windows. The stack's commands do not act on it.
         "pressure_plantarflex": _AIR_SUPPLY_PA
         * _lag(1.0 * ((percent >= 48) & (percent < 62)), _CHAMBER_FILL_S),

@@ -6,6 +6,7 @@ from typing import Any
 
 import onnx
 
+from gait_core.models import TrainingSet
 from trial_tools.catalog import Trial
 
 Progress = Callable[[range], Iterable[int]]
@@ -29,3 +30,4 @@ class Trained:
     inputs: Sequence[str]
     rate_hz: float
     parameters: dict[str, Any] = field(default_factory=dict)
+    inherited_sets: Sequence[TrainingSet] = ()  # of a model that it was adapted from

@@ -101,6 +101,39 @@ def _chunks(
             yield rows[chunk], targets[chunk], np.array([1.0 * (warm or start > 0)])
 
 
+def run_whole(network: Network, rows: Floats) -> Floats:
+    """The outputs for one sequence, from a fresh state."""
+    fresh = torch.zeros(1, 1, network.memory.hidden_size)
+    with torch.no_grad():
+        outputs = network(torch.tensor(rows, dtype=torch.float32)[:, None], fresh, fresh)[0]
+    return np.asarray(outputs[:, 0])
+
+
+def restore(graph: onnx.ModelProto) -> Network:
+    """The network that `export` made this graph from."""
+    stored = {
+        one.name: torch.tensor(onnx.numpy_helper.to_array(one)) for one in graph.graph.initializer
+    }
+    weights = [stored[node.input[1]].T for node in graph.graph.node if node.op_type == "MatMul"]
+    (memory,) = (node for node in graph.graph.node if node.op_type == "LSTM")
+    from_input, from_state, biases = (stored[name][0] for name in memory.input[1:4])
+    network = Network(weights[0].shape[1], from_state.shape[1], weights[-1].shape[0])
+    values = {
+        name: stored[f"network.{name}"] for name in ("sense.bias", "head.0.bias", "head.2.bias")
+    }
+    values |= dict(zip(("sense.weight", "head.0.weight", "head.2.weight"), weights, strict=True))
+    parts = zip(
+        ("weight_ih", "weight_hh", "bias_ih", "bias_hh"),
+        (from_input, from_state, *biases.chunk(2)),
+        strict=True,
+    )
+    for name, part in parts:  # ONNX and PyTorch keep the four gates in different orders
+        enter, leave, forget, cell = part.chunk(4)
+        values[f"memory.{name}_l0"] = torch.cat([enter, forget, cell, leave])
+    network.load_state_dict(values)
+    return network
+
+
 def export(network: Network) -> onnx.ModelProto:
     """One step of the network, with its state as inputs and outputs."""
     hidden, cell = torch.zeros(2, 1, 1, network.memory.hidden_size)

@@ -12,6 +12,8 @@ import onnx
 from gait_core.errors import UserError, nearest
 from gait_core.models import BLANK_DIGEST, CARD_KEY, DIGEST_KEY, ModelCard, TrainingSet
 from gait_core.samples import stream_of
+from intent_classifier.leg_input import SHANK
+from intent_classifier.lstm import COLUMNS as LSTM_COLUMNS
 from trial_tools.catalog import Trial
 from trial_tools.training.contract import Options, Trained
 
@@ -23,15 +25,23 @@ class Task:
     function: str  # by name, since torch is slow to import and the trees do not need it
     needs: tuple[str, ...]  # columns, or streams
     topics: tuple[str, ...]  # on which to validate it
-    method: str
+    methods: tuple[str, ...]
 
 
 TASKS = {
-    "gait": Task("gait.train", ("shank_gyro_y",), ("events", "steps", "phases", "foot"), "learned"),
-    "narx": Task("narx.train", ("shank_gyro_y",), ("foot",), "narx"),
-    "anfis": Task("anfis.train", ("fsr_heel", "fsr_toe", "imu/thigh", "imu/shank"), (), "anfis"),
-    "bagged_trees": Task("sockets.train_bagged_trees", ("piezo",), (), "bagged_trees"),
-    "socket_memory": Task("sockets.train_socket_memory", ("piezo",), (), "socket_memory"),
+    "gait": Task(
+        "gait.train", ("shank_gyro_y",), ("events", "steps", "phases", "foot"), ("learned",)
+    ),
+    "narx": Task("narx.train", ("shank_gyro_y",), ("foot",), ("narx",)),
+    "anfis": Task("anfis.train", ("fsr_heel", "fsr_toe", "imu/thigh", "imu/shank"), (), ("anfis",)),
+    "bagged_trees": Task("sockets.train_bagged_trees", ("piezo",), (), ("bagged_trees",)),
+    "stumble": Task(
+        "stumble.train", SHANK, ("stumbles", "thresholds"), ("learned", "learned, shank only")
+    ),
+    "lstm": Task("lstm.train", LSTM_COLUMNS, ("stumbles", "by-step", "by-sample"), ("lstm",)),
+    "mode": Task("mode.train", SHANK, ("mode",), ("learned", "learned, shank only")),
+    "pca": Task("pca.train", SHANK, ("mode",), ("pca",)),
+    "socket_memory": Task("sockets.train_socket_memory", ("piezo",), (), ("socket_memory",)),
 }
 
 
@@ -65,7 +75,8 @@ def seal(task: str, trained: Trained, options: Options, scores: Mapping[str, Any
         task=task,
         inputs=list(trained.inputs),
         rate_hz=trained.rate_hz,
-        training_sets=[
+        training_sets=[*trained.inherited_sets]
+        + [
             TrainingSet(
                 name=name, subjects=sorted(found), terms=options.terms.get(name, "not stated")
             )

@@ -55,10 +55,13 @@ def train_and_validate(
     results = [result for validation in validations for result in validation]
     scores: dict[str, Any] = {}
     for topic in topics:
-        for (set_name, subject, _), figures in tabulate(topic, results).items():
+        for (set_name, subject, method), figures in tabulate(topic, results).items():
             if subject == EVERYONE:
                 known = {name: round(v, 4) for name, v in figures.items() if math.isfinite(v)}
-                scores.setdefault(topic.name, {})[set_name] = known
+                first = method == TASKS[task].methods[0]
+                scores.setdefault(topic.name, {})[
+                    set_name if first else f"{set_name} ({method})"
+                ] = known
     if len({trial.person for trial in trials}) == 1:
         scores["scored on"] = (
             "the last quarter of the one person's recordings, left out of training"
@@ -78,5 +81,5 @@ def _validate(
         return [
             replace(result, trained_on=False)  # with one person, other samples of theirs were
             for trial in unseen
-            for result in score_trial(trial, topics, overrides, [TASKS[task].method])
+            for result in score_trial(trial, topics, overrides, TASKS[task].methods)
         ]

@@ -50,8 +50,13 @@ class Segment:
             at(self.motion_m_s2) * speed**2 * size,
         )
 
+    def axes(self) -> Floats:
+        """`gyro_y`, `accel_x` and `accel_z`."""
+        felt = self.motion_m_s2 + _gravity(self.pitch_rad)
+        return np.column_stack([self.rate_rad_s, felt.real, felt.imag])
+
     def sensed(self, rng: np.random.Generator, tilt_sd_rad: float = 0.05) -> Floats:
-        """`gyro_y`, `accel_x` and `accel_z`, from some other sensor strapped on some other way."""
+        """The same axes, from some other sensor strapped on some other way."""
         rate = self.rate_rad_s
         felt = self.motion_m_s2 * rng.lognormal(0, 0.08) + _gravity(self.pitch_rad)
         lower_m = rng.normal(0, 0.05)

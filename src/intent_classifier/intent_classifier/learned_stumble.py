@@ -1,0 +1,69 @@
+"""The default stumble detector: a small recurrent network, and a latch."""
+
+import math
+
+from gait_core.models import Model
+from gait_core.samples import Frame
+from gait_core.states import GaitState
+from intent_classifier.leg_input import SCALES, SHANK, LegInput
+from intent_classifier.protocols import Verdict
+
+INPUT_SCALES = (*SCALES, *SCALES, 1.0)
+
+_CONFIRMING_STEPS = 2  # one wild sample is not a stumble
+# Somebody who is not walking is less likely to trip, and does odd things like lying down.
+_IDLE_DOUBT = 3.0  # in log-odds
+_STILL_WALKING_NS = 1_000_000_000
+_CALM_PROBABILITY = 0.3
+_QUIET_RAD_S = 0.6
+_STEADY_CONFIDENCE = 0.8
+_SETTLING_NS = 400_000_000
+_MAX_CALM_NS = 1_500_000_000  # on stairs, say, the gait never looks steady enough
+
+
+class Latch:
+    """Keeps a stumble on until the leg is at rest or walks steadily again."""
+
+    def __init__(self) -> None:
+        self._on = False
+        self._alarmed_ns = self._unsettled_ns = 0
+
+    def update(self, frame: Frame, gait: GaitState, alarm: bool, probability: float) -> bool:
+        now_ns = frame.stamp_ns
+        self._on = self._on or alarm
+        if not self._on:
+            return False
+        if alarm or probability > _CALM_PROBABILITY:
+            self._alarmed_ns = self._unsettled_ns = now_ns
+        steady = gait.walking and (gait.confidence is None or gait.confidence > _STEADY_CONFIDENCE)
+        if not steady and abs(frame.values[SHANK[0]]) > _QUIET_RAD_S:
+            self._unsettled_ns = now_ns
+        settled = now_ns - self._unsettled_ns >= _SETTLING_NS
+        self._on = not settled and now_ns - self._alarmed_ns < _MAX_CALM_NS
+        return self._on
+
+
+class LearnedStumble:
+    needs = SHANK
+
+    def __init__(self, model: Model, threshold: float, use_thigh: bool) -> None:
+        self._model, self._state = model, model.initial_state()
+        self._input = LegInput(model.card.rate_hz, use_thigh and model.card.parameters["thigh"])
+        self._threshold = threshold
+        self._probability = 0.0
+        self._steps_over = 0
+        self._walking_until_ns = -math.inf
+        self._latch = Latch()
+
+    def update(self, frame: Frame, gait: GaitState) -> Verdict:
+        alarm = False
+        if gait.walking is not False:
+            self._walking_until_ns = frame.stamp_ns + _STILL_WALKING_NS
+        for row in self._input.update(frame):
+            scaled = [value * scale for value, scale in zip(row, INPUT_SCALES, strict=True)]
+            (logit,), self._state = self._model.run(scaled, self._state)
+            logit -= _IDLE_DOUBT * (frame.stamp_ns > self._walking_until_ns)
+            self._probability = (1 + math.tanh(logit / 2)) / 2
+            self._steps_over = self._steps_over + 1 if self._probability > self._threshold else 0
+            alarm = alarm or self._steps_over >= _CONFIRMING_STEPS
+        return Verdict(self._latch.update(frame, gait, alarm, self._probability), self._probability)

@@ -1,0 +1,56 @@
+"""What the mode model sees: how each segment leans, turns and travels relative to gravity.
+
+A recording set's own look (its noise, range and filtering) lives in the raw accelerations, so the
+model never gets those. Terrain lives in how the leg rises as it goes forward, and how it leans.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from vqf import VQF
+
+from gait_core.samples import GRAVITY_M_S2
+
+RATE_HZ = 50.0
+INPUT_COUNT = 7
+VELOCITY_KEPT = float(np.exp(-1 / (0.7 * RATE_HZ)))  # at each step, so that drift fades
+
+Floats = NDArray[np.float64]
+
+
+class Lean:
+    """A segment's pitch, for one row of `gyro_y`, `accel_x` and `accel_z` or for many."""
+
+    def __init__(self) -> None:
+        self._filter = VQF(1 / RATE_HZ)
+
+    def update(self, axes: Floats) -> Floats:
+        gyro, accel = np.zeros((2, len(axes), 3))
+        gyro[:, 1], accel[:, ::2] = axes[:, 0], axes[:, 1:]
+        w, x, y, z = self._filter.updateBatch(gyro, accel)["quat6D"].T
+        return np.asarray(np.arctan2(2 * (w * y - x * z), 1 - 2 * (x * x + y * y)))
+
+
+class ModeFeatures:
+    """Gives the same rows whether it is fed one step at a time, live, or many, in training."""
+
+    def __init__(self) -> None:
+        self._shank, self._thigh = Lean(), Lean()
+        self._velocity = 0j  # forward + 1j * up
+
+    def update(self, leg: Floats) -> Floats:
+        """Takes rows of `LegInput`."""
+        pitch = self._shank.update(leg[:, :3])
+        accel = (leg[:, 1] + 1j * leg[:, 2]) * np.exp(-1j * pitch) - 1j * GRAVITY_M_S2
+        rows = np.zeros((len(leg), INPUT_COUNT))
+        velocities = []
+        for change in (accel / RATE_HZ).tolist():
+            self._velocity = VELOCITY_KEPT * self._velocity + change
+            velocities.append(self._velocity)
+        rows[:, 0], rows[:, 1] = leg[:, 0] / 2.5, 2 * pitch
+        rows[:, 2], rows[:, 3] = np.real(velocities), 3 * np.imag(velocities)
+        if leg[:, 6].any():
+            rows[:, 4], rows[:, 6] = leg[:, 3] / 1.5, leg[:, 6]
+            lean = self._thigh.update(leg[:, 3:6])
+            # An upside-down sensor reads near ±180°, and is given one steady value.
+            rows[:, 5] = np.where(np.abs(lean) < 2, 3 * lean, 4) * leg[:, 6]
+        return rows

@@ -1,0 +1,145 @@
+import numpy as np
+import pytest
+
+from bringup.profiles import load_profile
+from gait_core.samples import Frame, imu_columns
+from gait_core.states import Event, EventKind, GaitState, Mode
+from intent_classifier.learned_mode import SteadyMode
+from intent_classifier.learned_stumble import Latch
+from intent_classifier.leg_input import SHANK, THIGH
+from intent_classifier.mode_features import ModeFeatures
+from tables import edited
+from trial_tools.catalog import find_trials
+from trial_tools.evaluation import TOPICS, score_trial, tabulate
+from trial_tools.pipeline import process
+from trial_tools.recordings import Recording
+from trial_tools.simulator import Walker
+from trial_tools.training.legs import Walk, as_recorded
+from trial_tools.training.perturbation import STUMBLES, knocked
+
+MS = 1_000_000
+
+
+def alarms_s(recording, profile):
+    return [row.gait.stamp_ns / 1e9 for row in process(recording, profile) if row.intent.events]
+
+
+def as_recording(leg):
+    rows = as_recorded(leg)
+    columns = dict(zip(SHANK + THIGH, rows.T, strict=False))
+    return Recording.from_columns(np.arange(len(rows)) * 10 * MS, columns)
+
+
+@pytest.mark.parametrize("profile", ["knee", "ankle"])
+@pytest.mark.parametrize("seed", range(2))
+def test_each_simulated_stumble_is_called_once_with_or_without_the_thigh(profile, seed):
+    walker = Walker("stumbles", seed)
+    onsets_s = np.array(list(walker.motion.stumbles_s))
+    assert alarms_s(walker.record(), load_profile(profile)) == pytest.approx(
+        onsets_s + 0.1, abs=0.1
+    )
+
+
+def test_a_nan_or_a_lost_thigh_does_not_poison_the_state(walk):
+    profile = load_profile("knee", ["knee.strategy=none"])
+    spoilt = edited(walk, slice(1000))
+    spoilt.columns["shank_accel_x"][[300, 600, 601]] = np.nan
+    for column in imu_columns("thigh"):
+        spoilt.columns[column][500:] = np.nan
+    rows = list(process(spoilt, profile))
+    assert np.isfinite([row.intent.stumble_probability for row in rows[602:]]).all()
+    assert rows[700].intent.mode == "level"
+    assert alarms_s(spoilt, profile) == pytest.approx(
+        alarms_s(edited(walk, slice(1000)), profile), abs=0.05
+    )
+
+
+def latched_ms(rate_rad_s, **gait):
+    latch, state = Latch(), GaitState(stamp_ns=0, **gait)
+    return 10 * sum(
+        latch.update(Frame(n * 10 * MS, {"shank_gyro_y": rate_rad_s}), state, n == 0, 0.0)
+        for n in range(300)
+    )
+
+
+def test_a_stumble_stays_on_until_the_leg_settles():
+    assert latched_ms(0.1, walking=False) == latched_ms(3, walking=True, confidence=0.9) == 400
+    assert latched_ms(3, walking=True, confidence=0.2) == latched_ms(3, walking=False) == 1500
+
+
+def test_the_mode_changes_at_most_once_a_stride():
+    steady, modes = SteadyMode(), []
+    for step in range(480):
+        strike = (Event(EventKind.HEEL_STRIKE, 0, 0),) * (step % 120 == 0)
+        chances = [float(index == 1 + step // 7 % 3) for index in range(6)]
+        modes.append(
+            steady.update(
+                step * 10 * MS, GaitState(stamp_ns=0, walking=True, events=strike), chances
+            )
+        )
+    changes = [step // 120 for step in range(1, 480) if modes[step] != modes[step - 1]]
+    assert changes == sorted(set(changes)) != []
+
+
+def test_the_walker_stands_then_walks_on_the_level():
+    intents = [
+        row.intent
+        for row in process(edited(Walker("walk").record(), slice(1500)), load_profile("knee"))
+    ]
+    assert (intents[0].mode, intents[150].mode) == (None, Mode.STAND)
+    assert {intent.mode for intent in intents[450:]} == {Mode.LEVEL}
+    assert sum(intents[-1].mode_probabilities) == pytest.approx(1)
+
+
+def test_mode_features_are_the_same_live_and_in_training():
+    rows = np.random.default_rng(0).normal(
+        (0, 0, 9.8, 0, 0, 9.8, 1), (1, 2, 2, 1, 2, 2, 0), (60, 7)
+    )
+    live = ModeFeatures()
+    assert np.vstack([live.update(row[None]) for row in rows]) == pytest.approx(
+        ModeFeatures().update(rows)
+    )
+
+
+@pytest.fixture(scope="module")
+def real_walks(recordings):
+    return [
+        Walk.of(trial)
+        for trial in find_trials(sorted(recordings.glob("treadmill/s0[1247]_normal_a_left*")))
+    ]
+
+
+@pytest.mark.parametrize("kind", STUMBLES)
+def test_most_perturbed_real_strides_are_caught(kind, real_walks):
+    rng, caught = np.random.default_rng(5), []
+    for walk in real_walks * 3:
+        leg, swings = walk.played(np.arange(1000.0, 1450), speed=1)
+        stumble = STUMBLES[kind](rng, leg, *swings[1])
+        found_s = (
+            np.array(alarms_s(as_recording(stumble.leg), load_profile("knee")))
+            - stumble.onset / 100
+        )
+        caught.append(len(found_s) > 0 and 0 <= found_s[0] < 0.4)
+    assert sum(caught) >= 8
+
+
+def test_the_knock_of_a_knee_at_full_extension_is_no_stumble(real_walks):
+    rng = np.random.default_rng(5)
+    for walk in real_walks * 2:
+        leg = knocked(rng, *walk.played(np.arange(1000.0, 1800), speed=1))
+        assert alarms_s(as_recording(leg), load_profile("knee")) == []
+
+
+def test_real_trips_are_caught_and_other_activity_is_left_alone(recordings):
+    """This guards the running code. The accuracy page has figures on new people."""
+    trials = find_trials(sorted(recordings.glob("trips/s[24]_*_1_right*")))
+    results = [
+        r for trial in trials for r in score_trial(trial, [TOPICS["stumbles"]], (), ["learned"])
+    ]
+    figures = tabulate(TOPICS["stumbles"], results)["trips", "all", "learned"]
+    assert (figures["trips caught %"], figures["slips noticed %"], figures["false alarms"]) == (
+        100,
+        100,
+        0,
+    )
+    assert figures["delay ms"] <= 40
