@@ -1,22 +1,12 @@
 import math
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
-from actuator_control.control import ActuatorControl
-from actuator_control.outputs import Outputs, servo_pulse_us
 from actuator_control.safety import SafetyGate
-from actuator_control.simulated_pins import SimulatedPins
 from bringup.profiles import load_profile
-from gait_core.profile.schema import Safety, Servo
-from gait_core.samples import Frame
-from gait_core.states import Command, GaitState, Intent, Solenoid
-from tables import edited, read_rows
+from gait_core.profile.actuator import Safety
+from tables import edited
 from trial_tools.pipeline import process
-
-BOTH = load_profile("knee", ["ankle.strategy=gait_percent"])
-SAFE = Command(valve_closure=1, solenoid=Solenoid.OFF)
 
 
 class Gate(SafetyGate):
@@ -91,7 +81,7 @@ def test_a_thigh_that_fails_in_mid_swing_closes_the_valve_until_the_knee_is_stra
     spoilt = edited(walk, slice(700))
     for values in spoilt.streams["imu/thigh"].columns.values():
         values[370:400] = value
-    rows = list(process(spoilt, load_profile("knee", ["intent.stumble=rule"])))
+    rows = list(process(spoilt, load_profile("knee", ["knee.strategy=reactive"])))
     closures = [row.actuator.command.valve_closure for row in rows]
     assert closures[369] == 0
     assert rows[395].actuator.reason.startswith("thigh_gyro_y is ")
@@ -99,82 +89,10 @@ def test_a_thigh_that_fails_in_mid_swing_closes_the_valve_until_the_knee_is_stra
     assert math.degrees(rows[closures.index(0, 390)].gait.knee_angle_rad) < 15
 
 
-number = st.none() | st.floats(-10, 100)
-steps = st.tuples(st.integers(-300, 300), st.sampled_from(["", "", "bad"]), number, st.booleans())
-
-
-@given(st.lists(steps | st.booleans()))
-def test_outputs_are_safe_unless_armed(inputs):
-    control, stamp_ns = ActuatorControl(BOTH), 0
-    for step in inputs:
-        if isinstance(step, bool):
-            control.gate.request(step)
-            state = control.state()
-        else:
-            step_ms, problem, value, stumble = step
-            stamp_ns += step_ms * 1_000_000
-            gait = GaitState(
-                stamp_ns=stamp_ns,
-                problem=problem,
-                gait_percent=value,
-                knee_angle_rad=value,
-                knee_rate_rad_s=value,
-            )
-            intent = Intent(stamp_ns=stamp_ns, stumble=stumble)
-            state = control.update(Frame(stamp_ns, {}), gait, intent)
-        assert state.output == (state.command if state.state == "armed" else SAFE)
-        assert state.reason
-
-
-@pytest.mark.parametrize(
-    ("closure", "width_us"),
-    [(0, 1300), (1, 1933.33), (-1, 1300), (9, 1933.33), (math.nan, 1933.33)],
-)
-def test_the_servo_keeps_to_the_valves_travel(closure, width_us):
-    assert servo_pulse_us(Servo(), closure) == pytest.approx(width_us, abs=0.01)
-
-
-class Levels:
-    def __init__(self):
-        self.writes = []
-
-    def set_valve_pulse(self, width_us):
-        raise OSError("no servo")
-
-    def set_solenoid_level(self, solenoid, high):
-        self.writes.append((solenoid, high))
-
-
-def test_active_low_solenoids_start_high_and_switch_off_before_on():
-    pins = Levels()
-    outputs = Outputs(load_profile("ankle", ["ankle.active_low=true"]), pins)
-    outputs.apply(Command(solenoid=Solenoid.PLANTARFLEX))
-    outputs.apply(Command(solenoid=Solenoid.DORSIFLEX))
-    assert pins.writes == [
-        ("plantarflex", True),
-        ("dorsiflex", True),
-        ("plantarflex", False),
-        ("plantarflex", True),
-        ("dorsiflex", False),
-    ]
-
-
-def test_one_failing_pin_does_not_keep_the_others_from_safety():
-    pins = Levels()
-    with pytest.raises(OSError, match="no servo"):
-        Outputs(BOTH, pins)
-    assert pins.writes == [("plantarflex", False), ("dorsiflex", False)]
-
-
-def test_simulated_pins_log_the_effect_whatever_the_wiring(tmp_path):
-    wiring = ["ankle.strategy=gait_percent", "ankle.active_low=true", "knee.servo.open_deg=170"]
-    profile, log = load_profile("knee", wiring), tmp_path / "outputs.csv"
-    outputs = Outputs(profile, SimulatedPins(profile, log))
-    outputs.apply(Command(valve_closure=0.25, solenoid=Solenoid.DORSIFLEX))
-    assert [(row["output"], row["value"]) for row in read_rows(log)] == [
-        ("valve", "1"),
-        ("plantarflex", "0"),
-        ("dorsiflex", "0"),
-        ("valve", "0.25"),
-        ("dorsiflex", "1"),
-    ]
+def test_the_stop_button_disarms_and_blocks_arming_until_it_is_let_go():
+    gate = Gate()
+    gate.after(5)
+    gate.stop(True)
+    assert (gate.after(5), gate.request(True)) == ("disarmed", False)
+    gate.stop(False)
+    assert (gate.after(500), gate.request(True)) == ("disarmed", True)

@@ -37,9 +37,11 @@ CHOICES = [
 def profile(request, trained):
     key, _, choice = request.param.partition("=")
     overrides = [request.param]
+    if choice == "bench":
+        overrides.append("ankle.bench_confirmation=nobody is wearing it")
     if key == "gait.events":
         overrides.append("gait.estimator=fractional_time")
-    if "fsr" in choice or choice == "anfis":
+    if "fsr" in choice or choice in ("anfis", "direct_event"):
         overrides += [
             "sensors.fsr.channels=heel,metatarsal_1,metatarsal_5,toe",
             "gait.fsr.stand_in=false",

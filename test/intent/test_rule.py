@@ -62,4 +62,7 @@ def test_each_simulated_stumble_is_caught_once_and_shuts_the_valve(seed):
     caught = [n for n, row in enumerate(rows) if row.intent.events]
     for n, onset_s in zip(caught, walker.motion.stumbles_s, strict=True):
         assert 0 < n / 100 - onset_s < 0.25
-        assert [rows[n + step].actuator.command.valve_closure for step in (-1, 5)] == [0, 1]
+        assert [rows[n + step].actuator.command.valve_closure == 1 for step in (-1, 5)] == [
+            False,
+            True,
+        ]

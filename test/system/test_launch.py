@@ -4,6 +4,7 @@ import signal
 import sys
 from pathlib import Path
 
+import psutil
 import pytest
 
 from commands import wait_until
@@ -44,7 +45,7 @@ def launch(gaitloop, tmp_path):
 
 @pytest.mark.parametrize("composed", ["true", "false"])
 def test_simulation(composed, launch, tmp_path):
-    launch("simulation", "arm:=true", "duration:=5", f"composed:={composed}").wait()
+    launch("simulation", "arm:=true", "duration:=6", f"composed:={composed}").wait()
     trial = tmp_path / "trial"
     assert "heel_strike" in (trial / "events.csv").read_text()
     assert "0" in {row["value"] for row in read_rows(trial / "outputs.csv")}
@@ -59,7 +60,9 @@ def test_replay_equals_analysis(launch, gaitloop, walk_table, tmp_path):
 
 
 def test_device_listens_to_the_users_sensor_topics_until_interrupted(launch, probe, tmp_path):
-    running = launch("device", "namespace:=left", "set:=sensors.source=topics name=mine")
+    running = launch(
+        "device", "namespace:=left", "set:=sensors.source=topics board.outputs=false name=mine"
+    )
     probe.until(lambda: probe.node.count_subscribers("/left/imu/shank") >= 3)
     probe.until(lambda: probe.node.count_publishers("/left/actuator/state"))
     running.process.send_signal(signal.SIGINT)
@@ -70,8 +73,8 @@ def test_device_listens_to_the_users_sensor_topics_until_interrupted(launch, pro
 def test_a_killed_actuator_ends_the_launch_with_the_valve_closed(launch, tmp_path):
     running, trial = launch("simulation", "arm:=true"), tmp_path / "trial"
     wait_until(lambda: (trial / "outputs.csv").exists() and pins(trial) == {"valve": 0})
-    (actuator,) = (one for one in running.family() if "actuator" in one.cmdline())
-    os.kill(actuator.pid, signal.SIGKILL)
+    guard = int((trial / ".guard_pid").read_text())
+    os.kill(psutil.Process(guard).ppid(), signal.SIGKILL)
     running.wait(status=1)
     assert pins(trial) == {"valve": 1}
 

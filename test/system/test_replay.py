@@ -76,6 +76,8 @@ def test_the_bag_has_every_topic_and_its_definitions(gaitloop, walk, tmp_path):
     assert counts.pop("/diagnostics") > 0
     assert counts.pop("/gait/events") == len(read_rows(tmp_path / "trial/events.csv")) > 0
     sensors = ("/imu/shank", "/fsr", "/pressure", "/potentiometer")
-    assert counts == dict.fromkeys((*sensors, "/gait/state", "/intent", "/actuator/state"), 500)
+    assert counts == dict.fromkeys(
+        (*sensors, "/ankle/reference", "/gait/state", "/intent", "/actuator/state"), 500
+    )
     stamps = {(last[t].header.stamp.sec, last[t].header.stamp.nanosec) for t in counts}
     assert stamps == {(4, 990_000_000)}

@@ -1,42 +1,56 @@
 """The actuator stage: runs the controllers that a profile chooses, behind the safety gate."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from functools import partial
 from typing import Any
 
-from actuator_control.gait_percent_ankle import GaitPercentAnkle
+from actuator_control.ankle import BenchAnkle, DirectEventAnkle, GaitPercentAnkle
+from actuator_control.ankle_limits import LimitedAnkle
+from actuator_control.default_stance import DefaultStanceKnee
+from actuator_control.pneumatics import Pneumatics
 from actuator_control.protocols import Controller
-from actuator_control.reactive_knee import ReactiveKnee
+from actuator_control.reactive_knee import ReactiveKnee, SwingDamping
 from actuator_control.safety import SafetyGate, safe_command
 from gait_core.continuity import Restarting
 from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_core.states import ActuatorState, Command, GaitState, GateState, Intent, Solenoid
 
-KNEE_STRATEGIES: dict[str, Callable[[Profile], Controller[float]]] = {
-    "reactive": lambda profile: ReactiveKnee(profile.knee),
+# Each gives a function that makes the controller, which is called anew after every fault.
+KNEE_STRATEGIES: dict[str, Callable[[Profile], Callable[[], Controller[float]]]] = {
+    "default_stance": lambda profile: partial(DefaultStanceKnee, profile),
+    "reactive": lambda profile: partial(ReactiveKnee, SwingDamping(profile.knee)),
 }
 ANKLE_STRATEGIES: dict[str, Callable[[Profile], Controller[Solenoid]]] = {
     "gait_percent": lambda profile: GaitPercentAnkle(profile.ankle),
+    "direct_event": DirectEventAnkle,
+    "bench": lambda profile: BenchAnkle(profile.ankle),
 }
 
 
 class ActuatorControl:
-    def __init__(self, profile: Profile, arm: bool = False) -> None:
+    def __init__(self, profile: Profile, arm: bool = False, absent: Collection[str] = ()) -> None:
+        """`absent` are the profile's streams that a recording lacks."""
         self.gate = SafetyGate(profile.safety, arm_when_healthy=arm)
-        self._profile = profile
         self._safe = self._command = safe_command(profile)
         self._stamp_ns = 0
-        self._controllers = Restarting(self._make_controllers)
-        self.needs = tuple(
-            column
-            for controller in self._controllers.method.values()
-            for column in controller.needs
-        )
+        self._reference_rad: float | None = None
+        makers: dict[str, Callable[[], Controller[Any]]] = {}
+        if profile.knee.strategy != "none":
+            makers["valve_closure"] = KNEE_STRATEGIES[profile.knee.strategy](profile)
+        self._air = Pneumatics(profile, absent)
+        if profile.ankle.strategy != "none":
+            strategy = ANKLE_STRATEGIES[profile.ankle.strategy]
+            makers["solenoid"] = lambda: LimitedAnkle(strategy(profile), profile)
+        self._controllers = Restarting(lambda: {output: make() for output, make in makers.items()})
+        controllers = self._controllers.method.values()
+        self.needs = tuple(column for one in controllers for column in one.needs) + self._air.needs
+        self.uses = self.needs + self._air.uses
 
     def update(self, frame: Frame, gait: GaitState | None, intent: Intent) -> ActuatorState:
         self._stamp_ns = frame.stamp_ns
         problem = "the gait state is missing" if gait is None else gait.problem
-        problem = problem or intent.problem or frame.problem(self.needs)
+        problem = problem or intent.problem or frame.problem(self.needs) or self._air.problem(frame)
         self.gate.observe(frame.stamp_ns, problem)
         if self.gate.state is GateState.FAULT:
             self._command = self._safe
@@ -46,25 +60,36 @@ class ActuatorControl:
             self._command = Command(
                 **{output: one.update(frame, gait, intent) for output, one in controllers.items()}
             )
+        self._reference_rad = None if problem else _ankle_reference_rad(gait, intent)
+        self._air.update(frame, self._output())
         return self.state()
 
     def state(self) -> ActuatorState:
         """The state now, which the gate may have changed since the last sample."""
-        state = self.gate.state
-        command = self._safe if state is GateState.FAULT else self._command
+        faulted = self.gate.state is GateState.FAULT
         return ActuatorState(
             stamp_ns=self._stamp_ns,
-            state=state,
+            state=self.gate.state,
             reason=self.gate.reason,
-            command=command,
-            output=command if state is GateState.ARMED else self._safe,
+            command=self._safe if faulted else self._command,
+            output=self._output(),
+            ankle_reference_rad=None if faulted else self._reference_rad,
+            power_w=self._air.power_w,
+            co2_used_g=self._air.co2_used_g,
+            co2_left_g=self._air.co2_left_g,
         )
 
-    def _make_controllers(self) -> dict[str, Controller[Any]]:
-        profile = self._profile
-        controllers: dict[str, Controller[Any]] = {}
-        if profile.knee.strategy != "none":
-            controllers["valve_closure"] = KNEE_STRATEGIES[profile.knee.strategy](profile)
-        if profile.ankle.strategy != "none":
-            controllers["solenoid"] = ANKLE_STRATEGIES[profile.ankle.strategy](profile)
-        return controllers
+    def _output(self) -> Command:
+        return self._command if self.gate.state is GateState.ARMED else self._safe
+
+
+def _ankle_reference_rad(gait: GaitState | None, intent: Intent) -> float | None:
+    """The dorsiflexion that would give the foot its generated pitch. A stumble has no pattern."""
+    if (
+        gait is None
+        or intent.stumble
+        or gait.shank_pitch_rad is None
+        or gait.foot_pitch_rad is None
+    ):
+        return None
+    return gait.shank_pitch_rad - gait.foot_pitch_rad

@@ -1,19 +1,20 @@
 """The actuator node."""
 
 import time
+from collections.abc import Callable
 from contextlib import suppress
 
 from diagnostic_msgs.msg import DiagnosticStatus
 from std_srvs.srv import SetBool
 
 from actuator_control.control import ActuatorControl
-from actuator_control.outputs import Outputs
+from actuator_control.guard import GuardedOutputs
 from gait_core.matching import Match
 from gait_core.ros.node import LoopNode, Wiring
-from gait_core.ros.topics import ACTUATOR_STATE, GAIT_STATE, INTENT
-from gait_core.samples import NS_PER_S, streams_of
+from gait_core.ros.topics import ACTUATOR_STATE, ANKLE_REFERENCE, GAIT_STATE, INTENT
+from gait_core.samples import NS_PER_S, Sample, streams_of
 from gait_core.screening import Screen
-from gait_core.states import GateState
+from gait_core.states import ActuatorState, GateState
 
 _REPEAT_PERIOD_S = 0.5
 
@@ -23,18 +24,22 @@ class ActuatorNode(LoopNode):
 
     tick_period_s = 0.025
 
-    def __init__(self, wiring: Wiring, outputs: Outputs | None = None, arm: bool = False) -> None:
+    def __init__(
+        self, wiring: Wiring, outputs: GuardedOutputs | None = None, arm: bool = False
+    ) -> None:
         super().__init__("actuator", wiring, settings=("knee.", "ankle.", "safety."))
         self._outputs = outputs
         self._screen = Screen(wiring.profile.calibration)
-        self._control = ActuatorControl(wiring.profile, arm=arm and outputs is not None)
+        self._control = ActuatorControl(wiring.profile, arm and outputs is not None, wiring.absent)
         self._timeout_s = wiring.profile.safety.input_timeout_s
         # Other people's drivers may stamp by any clock, so only our own stamps show lateness.
         self._own_stamps = wiring.profile.sensors.source == "board" and not wiring.replaying
         self._updated_s: float | None = None
         self._sent_s = 0.0
         self._send = self.sender(ACTUATOR_STATE)
-        self.receive_matched((INTENT, GAIT_STATE, *streams_of(self._control.needs)), self._update)
+        publishes = wiring.profile.ankle.publish_reference
+        self._send_reference = self.sender(ANKLE_REFERENCE) if publishes else None
+        self.receive_matched((INTENT, GAIT_STATE, *streams_of(self._control.uses)), self._update)
         self.create_service(SetBool, "actuator/arm", self._arm)
 
     def tick(self, now_s: float) -> None:
@@ -42,11 +47,11 @@ class ActuatorNode(LoopNode):
         if self.wiring.replaying:  # a replay's pauses are not the recording's
             return
         gate = self._control.gate
-        silent = self._updated_s is not None and now_s - self._updated_s > self._timeout_s
-        newly_silent = silent and gate.state is not GateState.FAULT
-        if silent:
+        before = gate.state
+        if self._updated_s is not None and now_s - self._updated_s > self._timeout_s:
             gate.trip(f"input stopped for over {self._timeout_s:g} s")
-        if newly_silent or now_s - self._sent_s > _REPEAT_PERIOD_S:
+        self._with_pins(self._watch)
+        if gate.state is not before or now_s - self._sent_s > _REPEAT_PERIOD_S:
             self._act()
 
     def health(self, now_s: float) -> tuple[bytes, str]:
@@ -68,20 +73,37 @@ class ActuatorNode(LoopNode):
             self._control.gate.trip(f"input is over {self._timeout_s:g} s late")
         frame = self._screen.frame(match)
         self._control.update(frame, match.items.get(GAIT_STATE), match.items[INTENT])
-        self._act()
+        state = self._act()
+        if self._send_reference is not None and state.ankle_reference_rad is not None:
+            self._send_reference(
+                Sample(state.stamp_ns, {"potentiometer_ankle": state.ankle_reference_rad})
+            )
 
-    def _act(self) -> None:
-        state = self._control.state()
+    def _watch(self, outputs: GuardedOutputs) -> None:
+        if problem := outputs.beat():
+            self._control.gate.trip(problem)
+        self._control.gate.stop(outputs.stop_pressed())
+
+    def _drive(self, outputs: GuardedOutputs) -> None:
+        if problem := outputs.beat():  # first, in case the guard has acted since the last sample
+            self._control.gate.trip(problem)
+        outputs.apply(self._control.state().output)
+
+    def _with_pins(self, work: Callable[[GuardedOutputs], None]) -> None:
         if self._outputs is not None:
             try:
-                self._outputs.apply(state.output)
+                work(self._outputs)
             except OSError as error:
-                self._control.gate.trip(f"cannot write an output: {error}", latch=True)
-                state = self._control.state()
+                self._control.gate.trip(f"a pin has failed: {error}", latch=True)
                 with suppress(OSError):  # the fault already names it
                     self._outputs.make_safe()
+
+    def _act(self) -> ActuatorState:
+        self._with_pins(self._drive)
+        state = self._control.state()
         self._sent_s = time.monotonic()
         self._send(state)
+        return state
 
     def _arm(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         if request.data and self._outputs is None:

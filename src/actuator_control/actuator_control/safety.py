@@ -4,7 +4,7 @@ Times are sample stamps. The silence of the input is timed outside, and reported
 """
 
 from gait_core.profile import Profile
-from gait_core.profile.schema import Safety
+from gait_core.profile.actuator import Safety
 from gait_core.samples import NS_PER_S, to_ns
 from gait_core.states import Command, GateState, Solenoid
 
@@ -27,7 +27,7 @@ class SafetyGate:
         self._reason = "waiting for the first usable sample"
         self._started = False
         self._fault = ""
-        self._latched = False
+        self._latched = self._stopped = False
         self._last_ns: int | None = None
         self._bad_ns = 0
         self._good_ns = 0
@@ -63,10 +63,17 @@ class SafetyGate:
         if not self._latched:
             self._fault, self._latched, self._good_ns = reason, latch, 0
 
+    def stop(self, pressed: bool) -> None:
+        """Takes the stop button's state. Letting go of it does not arm again."""
+        self._stopped = pressed
+        if pressed:
+            self._armed = self._arm_when_healthy = False
+            self._reason = "the stop button was pressed"
+
     def request(self, arm: bool) -> bool:
         """Arms or disarms, and returns whether that was granted. Disarming always is."""
-        self._arm_when_healthy = False
-        if arm and (self._fault or not self._started):
+        self._arm_when_healthy = self._arm_when_healthy and arm
+        if arm and (self._fault or self._stopped or not self._started):
             return False
         self._armed, self._reason = arm, "armed on request" if arm else "disarmed on request"
         return True
@@ -80,4 +87,5 @@ class SafetyGate:
             self._fault, self._bad_ns = "", 0
         if not self._fault and not self._started:
             self._started, self._armed = True, self._arm_when_healthy
-            self._reason = "armed at start" if self._armed else "nobody has armed it"
+            if not self._stopped:
+                self._reason = "armed at start" if self._armed else "nobody has armed it"

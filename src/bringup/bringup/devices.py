@@ -5,21 +5,53 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from actuator_control.outputs import Outputs
-from actuator_control.simulated_pins import SimulatedPins
+from actuator_control.simulated_board import SimulatedBoard
 from bringup.graph import Graph
+from gait_core.board import Board, LinuxBoard
+from gait_core.clock import StampClock
+from gait_core.samples import to_ns
 from sensor_drivers.sensor import Sensor
 
 if TYPE_CHECKING:
     from trial_tools.simulator import Walker
 
 WALKER_START = ".walker_start"
+GUARD_PID = ".guard_pid"
 
 
 def open_outputs(graph: Graph) -> Outputs | None:
     """Opening makes them safe, and needs no ROS."""
-    if not graph.sim:
+    if graph.kind == "replay" or not graph.profile.board.outputs:
         return None
-    return Outputs(graph.profile, SimulatedPins(graph.profile, graph.folder / "outputs.csv"))
+    board = _simulated_board(graph) if graph.sim else LinuxBoard()
+    return Outputs(graph.profile, board)
+
+
+def make_safe(graph: Graph) -> None:
+    if (outputs := open_outputs(graph)) is not None:
+        outputs.close()
+
+
+def clear_up(graph: Graph) -> None:
+    """For when the processes are gone. It covers the actuator and its guard dying together."""
+    for name in (WALKER_START, GUARD_PID):
+        (graph.folder / name).unlink(missing_ok=True)
+    make_safe(graph)
+
+
+def _simulated_board(graph: Graph) -> Board:
+    start, sim, clock = (
+        graph.folder / WALKER_START,
+        graph.profile.sim,
+        StampClock(graph.clock_offset_ns),
+    )
+
+    def failing() -> bool:
+        if sim.fault != "pin" or not start.exists():
+            return False
+        return clock.now_ns() - _first_to_propose(start, clock.now_ns()) > to_ns(sim.fault_at_s)
+
+    return SimulatedBoard(graph.profile, graph.folder, failing)
 
 
 def open_sensors(graph: Graph, node: str) -> dict[str, Sensor]:
@@ -27,8 +59,15 @@ def open_sensors(graph: Graph, node: str) -> dict[str, Sensor]:
 
     walker = _walker(graph.profile.sim.scenario, graph.profile.sim.seed)
     agree_start = partial(_first_to_propose, graph.folder / WALKER_START)
+    sim = graph.profile.sim
     return {
-        topic: SimulatedSensor(walker, columns, agree_start)
+        topic: SimulatedSensor(
+            walker,
+            columns,
+            agree_start,
+            sim.fault if topic == sim.fault_topic else "none",
+            sim.fault_at_s,
+        )
         for topic, columns in graph.sensor_nodes()[node].items()
     }
 

@@ -14,8 +14,10 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 from rclpy.utilities import try_shutdown
 
-from bringup.graph import RECORDER, Graph
-from bringup.nodes import make_node, make_recorder
+from actuator_control.guard import GuardedOutputs
+from bringup.devices import GUARD_PID, open_outputs
+from bringup.graph import ACTUATOR, RECORDER, Graph
+from bringup.nodes import make_actuator, make_node, make_recorder
 from gait_core.clock import StampClock
 from gait_core.ros.network import confine_to_loopback
 from gait_core.ros.node import LoopNode, Wiring
@@ -92,7 +94,13 @@ class Host:
 
 def main() -> None:
     graph, role = Graph.load(Path(sys.argv[1])), sys.argv[2]
-    with Host(graph) as host:
+    names, guarded = graph.processes()[role], None
+    with ExitStack() as stack:
+        # The guard is forked before ROS starts any thread.
+        if ACTUATOR in names and (outputs := open_outputs(graph)):
+            guarded = stack.enter_context(GuardedOutputs(outputs, graph.profile.safety))
+            (graph.folder / GUARD_PID).write_text(str(guarded.guard_pid))
+        host = stack.enter_context(Host(graph))
 
         def should_stop() -> bool:
             return host.should_stop() or os.getppid() != graph.owner_pid
@@ -103,8 +111,11 @@ def main() -> None:
             if not recorder.finished:  # the loop is stopping too, so let its last rows arrive
                 host.spin(recorder.drained())
         else:
-            for name in graph.processes()[role]:
-                host.add(make_node(name, graph, host.wiring))
+            for name in names:
+                if name == ACTUATOR:
+                    host.add(make_actuator(graph, host.wiring, guarded))
+                else:
+                    host.add(make_node(name, graph, host.wiring))
             host.spin(should_stop)
 
 

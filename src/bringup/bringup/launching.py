@@ -10,8 +10,8 @@ from typing import Any
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 
-from bringup.devices import WALKER_START, open_outputs
-from bringup.graph import ACTUATOR, RECORDER, Graph
+from bringup.devices import clear_up
+from bringup.graph import RECORDER, Graph
 from bringup.planning import open_trial, plan_replay, plan_run
 from bringup.profiles import load_profile
 from gait_core.errors import UserError
@@ -70,8 +70,7 @@ def _describe(
     def start(context: LaunchContext) -> list[Node]:
         graph = plan({name: context.launch_configurations[name] for name in arguments})
         atexit.register(open_trial(graph).close)
-        atexit.register((graph.folder / WALKER_START).unlink, missing_ok=True)
-        open_outputs(graph)
+        atexit.register(clear_up, graph)
         return [_process(graph, role) for role in graph.processes()]
 
     declarations = [
@@ -89,13 +88,11 @@ def _process(graph: Graph, role: str) -> Node:
         exec_name=role,
         output="screen",
         sigterm_timeout=_REPORT_TIME_S if role == RECORDER else "5",
-        on_exit=partial(_on_exit, graph, role),
+        on_exit=partial(_on_exit, role),
     )
 
 
-def _on_exit(graph: Graph, role: str, event: Any, context: LaunchContext) -> list[Shutdown]:
-    if event.returncode and ACTUATOR in graph.processes()[role]:
-        open_outputs(graph)
+def _on_exit(role: str, event: Any, context: LaunchContext) -> list[Shutdown]:
     if context.is_shutdown:
         return []
     if event.returncode:  # raising gives launch a failing exit status, and shuts down too

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from bringup.devices import open_outputs, open_sensors
-from bringup.graph import ACTUATOR, PLAYER, RECORDER, STAGES, Graph
+from bringup.devices import open_sensors
+from bringup.graph import PLAYER, RECORDER, STAGES, Graph
 from gait_core.ros.node import LoopNode, Wiring
 
 if TYPE_CHECKING:
+    from actuator_control.guard import GuardedOutputs
     from trial_tools.recorder_node import RecorderNode
 
 
@@ -32,10 +33,10 @@ def _intent(_: Graph, wiring: Wiring) -> LoopNode:
     return IntentNode(wiring)
 
 
-def _actuator(graph: Graph, wiring: Wiring) -> LoopNode:
+def make_actuator(graph: Graph, wiring: Wiring, guarded: "GuardedOutputs | None") -> LoopNode:
     from actuator_control.node import ActuatorNode
 
-    return ActuatorNode(wiring, open_outputs(graph), graph.arm)
+    return ActuatorNode(wiring, guarded, graph.arm)
 
 
 def _player(graph: Graph, wiring: Wiring) -> LoopNode:
@@ -63,7 +64,6 @@ def make_recorder(graph: Graph, wiring: Wiring) -> "RecorderNode":
 _MAKERS: dict[str, Callable[[Graph, Wiring], LoopNode]] = {
     "gait_state": _gait_state,
     "intent": _intent,
-    ACTUATOR: _actuator,
     PLAYER: _player,
     RECORDER: make_recorder,
 }

@@ -4,11 +4,12 @@ import math
 import socket
 from pathlib import Path
 
+from bringup.devices import make_safe
 from bringup.graph import Graph
 from bringup.isolation import claim_address, desk_address, live_domain_id, live_namespace
 from gait_core.errors import UserError
 from gait_core.profile import Profile
-from trial_tools.pipeline import Pipeline, check_columns, with_recorded_calibration
+from trial_tools.pipeline import Pipeline, absent_streams, check_columns, with_recorded_calibration
 from trial_tools.recordings import read_recording
 from trial_tools.trial_files import make_trial_folder
 
@@ -28,8 +29,8 @@ def plan_run(
             "gaitloop has no drivers for real sensors yet: simulate them with --sim, or publish "
             "the sensor topics yourself and set sensors.source=topics"
         )
-    if arm and not sim:
-        raise UserError("gaitloop has no drivers for real outputs yet: only --sim can be armed")
+    if arm and not profile.board.outputs:
+        raise UserError("board.outputs is false, so there is nothing to arm: leave out --arm")
     if duration_s is not None and not 0 < duration_s < math.inf:
         raise UserError(f"the duration cannot be {duration_s:g}: give seconds above 0")
     if profile.sensors.source == "board":
@@ -81,7 +82,7 @@ def plan_replay(
         recording=path.absolute(),
         rate=rate,
         samples=len(recording.lead.stamps_ns),
-        absent=tuple(s for s in profile.sensors.columns() if s not in recording.streams),
+        absent=absent_streams(recording, profile),
         warnings=tuple(warnings),
     )
 
@@ -91,8 +92,12 @@ def open_trial(graph: Graph) -> socket.socket:
     Pipeline(graph.profile)  # refuses a bad model here, not in a process of the loop
     claim = claim_address(graph.domain_id, graph.namespace)
     try:
+        if not graph.sim:
+            make_safe(graph)  # and finds a fault in the wiring before there is a folder
         make_trial_folder(graph.folder)
         graph.save()
+        if graph.sim:
+            make_safe(graph)
     except BaseException:
         claim.close()
         raise

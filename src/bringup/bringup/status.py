@@ -103,7 +103,7 @@ class Status:
             lines["knee"] = (f"{round(knee_deg)}°", max(knee_deg, 0) / 90)
         if actuator is not None and (closure := actuator.command.valve_closure) is not None:
             lines["valve"] = (
-                {0.0: "open", 1.0: "closed"}.get(closure, f"{closure:.0%} closed"),
+                {0.0: "open", 1.0: "locked"}.get(closure, f"{closure:.0%} closed"),
                 closure,
             )
         if actuator is not None and actuator.command.solenoid is not None:

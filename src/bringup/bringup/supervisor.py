@@ -7,8 +7,8 @@ import subprocess
 import time
 from typing import Any
 
-from bringup.devices import WALKER_START, open_outputs
-from bringup.graph import ACTUATOR, PLAYER, RECORDER, Graph
+from bringup.devices import GUARD_PID, clear_up
+from bringup.graph import PLAYER, RECORDER, Graph
 from bringup.host import Host
 from bringup.nodes import make_recorder
 from bringup.planning import open_trial
@@ -24,11 +24,10 @@ class TrialError(Exception):
 class _Children:
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
-        self._roles = graph.processes()
         self.processes: dict[str, subprocess.Popen[bytes]] = {}
 
     def start(self) -> None:
-        for role in self._roles:
+        for role in self._graph.processes():
             if role != RECORDER:
                 # In a session of its own, so that Ctrl-C reaches only this process, which
                 # stops the others in order.
@@ -40,24 +39,28 @@ class _Children:
         codes = {role: process.poll() for role, process in self.processes.items()}
         return {role: code for role, code in codes.items() if code is not None}
 
-    def make_safe_if_orphaned(self) -> None:
-        if any(ACTUATOR in self._roles[role] and code for role, code in self.ended().items()):
-            open_outputs(self._graph)
+    def pids(self) -> dict[str, int]:
+        pids = {RECORDER: os.getpid()} | {role: child.pid for role, child in self.processes.items()}
+        guard = self._graph.folder / GUARD_PID
+        return pids | ({"guard": int(guard.read_text())} if guard.exists() else {})
 
     def terminate(self) -> None:
         for process in self.processes.values():
             process.terminate()
 
-    def reap(self) -> None:
+    def reap(self) -> list[str]:
+        """Returns the roles that had hung."""
         self.terminate()
         deadline_s = time.monotonic() + _GRACE_S
-        for process in self.processes.values():
+        hung = []
+        for role, process in self.processes.items():
             try:
                 process.wait(max(0.0, deadline_s - time.monotonic()))
             except subprocess.TimeoutExpired:
                 process.kill()
                 process.wait()
-        self.make_safe_if_orphaned()
+                hung.append(role)
+        return hung
 
 
 def run_trial(graph: Graph) -> dict[str, Any]:
@@ -67,7 +70,6 @@ def run_trial(graph: Graph) -> dict[str, Any]:
     failure = ""
     with open_trial(graph), Host(graph) as host:
         try:
-            open_outputs(graph)
             children.start()
             recorder = host.add(make_recorder(graph, host.wiring))
             with Status(graph) as status:
@@ -75,15 +77,17 @@ def run_trial(graph: Graph) -> dict[str, Any]:
 
                 def is_over() -> bool:
                     status.show(recorder.actuator)
-                    if recorder.first_row_s is not None and not pids_path.exists():
-                        pids = {role: child.pid for role, child in children.processes.items()}
+                    if (
+                        recorder.actuator
+                        and recorder.first_row_s is not None
+                        and not pids_path.exists()
+                    ):
                         draft = pids_path.with_suffix(".draft")
-                        draft.write_text(json.dumps({RECORDER: os.getpid()} | pids) + "\n")
+                        draft.write_text(json.dumps(children.pids()) + "\n")
                         draft.rename(pids_path)
                     return host.should_stop() or bool(children.ended())
 
                 host.spin(is_over)
-                children.make_safe_if_orphaned()
                 ended = children.ended()
                 if not host.stop_requested:
                     failure = _describe_failure(ended)
@@ -93,9 +97,12 @@ def run_trial(graph: Graph) -> dict[str, Any]:
                     recorder.warn("the replay was stopped before the end of the recording")
                 children.terminate()
                 host.spin(recorder.drained())
+                for role in children.reap():
+                    failure = f"the {role} process hung, and was killed"
+                    recorder.warn(failure)
         finally:
             children.reap()
-            (graph.folder / WALKER_START).unlink(missing_ok=True)
+            clear_up(graph)
     if failure:
         raise TrialError(f"{failure}; what was recorded is in {graph.folder}")
     assert recorder.summary is not None

@@ -116,3 +116,7 @@ class ActuatorState:
     reason: str
     command: Command  # what it would do if armed
     output: Command  # what the safety gate let through
+    ankle_reference_rad: float | None = None  # dorsiflexion positive
+    power_w: float | None = None
+    co2_used_g: float | None = None
+    co2_left_g: float | None = None

@@ -1,10 +1,10 @@
 """Seven phases from a Sugeno fuzzy system on two FSRs and two segment angles (Negi et al.)."""
 
+from gait_core.fsr import FSR_COLUMNS, Fsr
 from gait_core.models import Model
 from gait_core.profile import Profile
 from gait_core.samples import Frame, sagittal_columns
 from gait_core.states import GaitState, Phase
-from gait_estimation.fsr import FSR_COLUMNS, Fsr
 
 PHASES = tuple(Phase)[:7]
 

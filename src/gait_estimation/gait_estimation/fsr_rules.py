@@ -1,9 +1,9 @@
 """Four classes of stance and swing from four FSRs (Negi et al.)."""
 
+from gait_core.fsr import Fsr
 from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_core.states import FsrPhase
-from gait_estimation.fsr import Fsr
 
 FOUR_FSR_COLUMNS = ("fsr_heel", "fsr_metatarsal_1", "fsr_metatarsal_5", "fsr_toe")
 

@@ -4,11 +4,11 @@ from dataclasses import replace
 from functools import partial
 
 from gait_core.continuity import Slot
+from gait_core.fsr import FSR_COLUMNS, Fsr
 from gait_core.profile import Profile
 from gait_core.samples import Frame, stream_of
 from gait_core.states import GaitState
 from gait_estimation.fractional_time import FractionalTime
-from gait_estimation.fsr import FSR_COLUMNS, Fsr
 from gait_estimation.two_fsr import TwoFsr
 from gait_estimation.witness import Witness
 

@@ -48,7 +48,7 @@ class GaitTracker:
         )
         if gait.phases == "fsr_rules":
             self._other_needs += FOUR_FSR_COLUMNS
-        if profile.knee.strategy == "reactive" or profile.intent.stumble == "rule":
+        if profile.knee.strategy != "none" or profile.intent.stumble == "rule":
             self._other_needs += sagittal_columns("shank") + sagittal_columns("thigh")
         self.needs = self._estimator.needs + self._other_needs
         if lacking := [column for column in self.needs if column not in fitted]:

@@ -4,10 +4,10 @@ The source takes heel on and toe off. This takes the first to load and the last 
 the same in normal gait and also holds for a forefoot landing.
 """
 
+from gait_core.fsr import FSR_COLUMNS, Fsr
 from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_core.states import Event, EventKind
-from gait_estimation.fsr import FSR_COLUMNS, Fsr
 from gait_estimation.protocols import Contact
 
 _MIN_SWING_NS = 60_000_000  # load can dip between heel and toe

@@ -10,3 +10,8 @@ uint8 state
 string reason    # why it is in that state
 Command command  # what it would do if armed
 Command output   # what the safety gate let through to the pins
+# For an ankle. NaN means not known.
+float64 ankle_reference_rad  # dorsiflexion positive; also sent on ankle/reference
+float64 power_w
+float64 co2_used_g
+float64 co2_left_g

@@ -1,6 +1,6 @@
 """The whole loop without ROS: the nodes' own stages, called in turn."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from actuator_control.control import ActuatorControl
 from gait_core.errors import UserError
+from gait_core.fsr import FSR_COLUMNS
 from gait_core.matching import Match, Matcher
 from gait_core.profile import Profile, build_profile
 from gait_core.profile.calibration import Calibration
@@ -22,7 +23,6 @@ from gait_core.samples import (
 )
 from gait_core.screening import Screen
 from gait_core.states import ActuatorState, Event, GaitState, Intent
-from gait_estimation.fsr import FSR_COLUMNS
 from gait_estimation.tracker import GaitTracker
 from intent_classifier.classifier import IntentClassifier
 from trial_tools.recordings import Recording
@@ -42,13 +42,14 @@ class Row:
 
 
 class Pipeline:
-    def __init__(self, profile: Profile) -> None:
+    def __init__(self, profile: Profile, absent: Collection[str] = ()) -> None:
+        """`absent` are the profile's streams that a recording lacks."""
         self.tracker = GaitTracker(profile)
         self._classifier = IntentClassifier(profile)
-        self._control = ActuatorControl(profile)
+        self._control = ActuatorControl(profile, absent=absent)
         later_needs = self._classifier.needs + self._control.needs
         self.needs = self.tracker.needs + later_needs
-        self.uses = self.tracker.uses + self._classifier.uses + later_needs
+        self.uses = self.tracker.uses + self._classifier.uses + self._control.uses
         self.models = self.tracker.models + self._classifier.models
 
     def update(self, frame: Frame) -> Row:
@@ -71,6 +72,10 @@ def matches(
     yield from matcher.flush()
 
 
+def absent_streams(recording: Recording, profile: Profile) -> tuple[str, ...]:
+    return tuple(stream for stream in profile.sensors.columns() if stream not in recording.streams)
+
+
 def frames(recording: Recording, profile: Profile) -> Iterator[Frame]:
     pipeline = Pipeline(profile)
     found = matches(recording, pipeline.uses, pipeline.tracker.stand_in)
@@ -83,7 +88,9 @@ def row_stamps(recording: Recording, profile: Profile) -> list[int]:
 
 
 def process(recording: Recording, profile: Profile) -> Iterator[Row]:
-    return map(Pipeline(profile).update, frames(recording, profile))
+    return map(
+        Pipeline(profile, absent_streams(recording, profile)).update, frames(recording, profile)
+    )
 
 
 def models_used(profile: Profile) -> dict[str, Any]:
@@ -95,7 +102,8 @@ def models_used(profile: Profile) -> dict[str, Any]:
 
 def check_columns(recording: Recording, profile: Profile, origin: str) -> list[str]:
     """Refuses a recording that the profile's methods cannot use. Returns warnings."""
-    columns, pipeline = recording.columns, Pipeline(profile)
+    absent = absent_streams(recording, profile)
+    columns, pipeline = recording.columns, Pipeline(profile, absent)
     needs = pipeline.needs
     if "imu/shank" not in recording.streams and pipeline.tracker.stand_in in recording.streams:
         needs = tuple(c for c in needs if not c.startswith("shank_")) + FSR_COLUMNS
@@ -106,7 +114,6 @@ def check_columns(recording: Recording, profile: Profile, origin: str) -> list[s
                 f"{origin} has {lack} {column}, which the chosen methods need: "
                 "add it, or choose a profile that fits the recording"
             )
-    absent = [stream for stream in profile.sensors.columns() if stream not in recording.streams]
     warnings = [f"in the profile and not in the recording: {', '.join(absent)}"] if absent else []
     return [*recording.warnings, *warnings]
 
@@ -143,6 +150,6 @@ def settings_for(recording: Recording) -> dict[str, Any]:
         "sensors": sensors | {"imu": {"segments": [s for s in SEGMENTS if s in whole]}},
         "gait": gait,
         "intent": {"stumble": intent, "mode": intent},
-        "knee": {"strategy": "reactive" if has_knee else "none"},
+        "knee": {"strategy": "default_stance" if has_knee else "none"},
         "ankle": {"strategy": "gait_percent"},
     }

@@ -14,6 +14,7 @@ from gait_core.matching import Match, Matcher
 from gait_core.ros.node import PATIENT_WAIT_S, LoopNode, Wiring
 from gait_core.ros.topics import (
     ACTUATOR_STATE,
+    ANKLE_REFERENCE,
     DIAGNOSTICS,
     GAIT_EVENTS,
     GAIT_STATE,
@@ -65,6 +66,7 @@ class RecorderNode(LoopNode):
         self._send_progress = self.sender(RECORDED_UNTIL) if wiring.replaying else lambda _: None
 
         topics = (*wiring.profile.sensors.columns(), *_ROW_TOPICS, GAIT_EVENTS)
+        topics += (ANKLE_REFERENCE,) * wiring.profile.ankle.publish_reference
         self._bag_topics = {topic: f"{bag_namespace.rstrip('/')}/{topic}" for topic in topics}
         types = {self._bag_topics[topic]: TOPICS[topic].message_type for topic in topics}
         self._bag = BagWriter(

@@ -7,11 +7,11 @@ from numpy.typing import NDArray
 from scipy.ndimage import label, maximum_filter1d
 
 from gait_core.errors import UserError
+from gait_core.fsr import FSR_COLUMNS
 from gait_core.profile import Profile
 from gait_core.samples import NS_PER_S
 from gait_core.screening import Screen
 from gait_core.states import EventKind, Phase
-from gait_estimation.fsr import FSR_COLUMNS
 from gait_estimation.two_fsr import TwoFsr
 from trial_tools.catalog import Trial
 from trial_tools.pipeline import matches

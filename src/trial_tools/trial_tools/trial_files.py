@@ -37,6 +37,9 @@ SAMPLE_COLUMNS = (
     "stride_period",
     "confidence",
     "fsr_phase",
+    "ankle_reference",
+    "power",
+    "co2_used",
     *(f"{mode}_probability" for mode in Mode),
 )
 _TRIAL_ENTRIES = (
@@ -96,6 +99,10 @@ def _cells(row: Row, muscles: Iterable[str]) -> list[str]:
         gait.stride_period_s,
         gait.confidence,
         gait.fsr_phase,
+        *(
+            getattr(row.actuator, name, None)
+            for name in ("ankle_reference_rad", "power_w", "co2_used_g")
+        ),
         *(intent.mode_probabilities or [None] * len(Mode)),
         *map(gait.emg_envelopes_v.get, muscles),
     )

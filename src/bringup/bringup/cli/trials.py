@@ -1,4 +1,4 @@
-"""Subcommands that start a ROS graph."""
+"""Subcommands that run the leg, or a graph like it."""
 
 import time
 from pathlib import Path
@@ -92,6 +92,26 @@ def replay(
 
     settings = load_profile(profile, all_overrides(overrides, calibration, models))
     _run(plan_replay(recording, settings, out, rate=rate, composed=not processes))
+
+
+def make_safe(
+    *,
+    profile: ProfileOption,
+    sim: Annotated[bool, typer.Option("--sim", help="Write to simulated pins.")] = False,
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="With --sim, the trial's folder.")
+    ] = Path(),
+    overrides: Overrides = None,
+) -> None:
+    """Close the valve and turn the solenoids off. Needs no ROS: for systemd's ExecStopPost."""
+    from actuator_control.outputs import Outputs
+    from actuator_control.simulated_board import SimulatedBoard
+    from bringup.profiles import load_profile
+    from gait_core.board import LinuxBoard
+
+    settings = load_profile(profile, overrides or ())
+    Outputs(settings, SimulatedBoard(settings, out) if sim else LinuxBoard()).close()
+    print("Outputs are safe.")
 
 
 def _run(graph: "Graph") -> None:

@@ -17,3 +17,4 @@ intent:
   mode: learned
 ankle:
   strategy: gait_percent
+  publish_reference: true

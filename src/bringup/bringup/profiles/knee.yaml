@@ -8,4 +8,4 @@ intent:
   stumble: learned
   mode: learned
 knee:
-  strategy: reactive
+  strategy: default_stance

@@ -7,6 +7,7 @@ from typing import Final, Literal, Self
 
 from pydantic import Field, model_validator
 
+from gait_core.profile.actuator import Ankle, Knee, Safety
 from gait_core.profile.calibration import Calibration
 from gait_core.profile.gait import Gait
 from gait_core.profile.section import ChannelName, Section, number
@@ -79,54 +80,13 @@ class IntentSettings(Section):
     pca_model: str = Field("", description="File for `pca`; empty for the shipped one.")
 
 
-class Servo(Section):
-    open_deg: float = number(60, "°", 0, 180, "Servo angle at which the valve is open.")
-    closed_deg: float = number(155, "°", 0, 180, "Servo angle at which the valve is closed.")
-    pulse_at_0_deg_us: float = number(900, "µs", 400, 1400, "Pulse width for 0°.")
-    pulse_at_180_deg_us: float = number(2100, "µs", 1600, 2600, "Pulse width for 180°.")
-
-    @model_validator(mode="after")
-    def _travels(self) -> Self:
-        if self.open_deg == self.closed_deg:
-            raise ValueError("open_deg and closed_deg must differ")
-        return self
-
-
-class Knee(Section):
-    strategy: Literal["none", "reactive"] = Field(
-        "none", description="Valve controller. `reactive` needs a thigh IMU and a stumble detector."
+class BoardSettings(Section):
+    kind: Literal["auto", "pi4", "pi5", "coral"] = Field(
+        "auto", description="The computer. `auto` tells by its GPIO chips' labels."
     )
-    swing_closure: float = number(0, "share", 0, 0.9, "Closure while unlocked; 1 is closed.")
-    servo: Servo = Servo()
-
-
-class Ankle(Section):
-    strategy: Literal["none", "gait_percent"] = Field("none", description="Solenoid controller.")
-    loading_end_percent: float = number(7, "%", 0, 100, "Dorsiflexion after heel strike ends here.")
-    push_off_start_percent: float = number(48, "%", 0, 100, "Plantarflexion starts here.")
-    push_off_end_percent: float = number(
-        62, "%", 0, 100, "Plantarflexion ends and dorsiflexion for swing starts here."
+    outputs: bool = Field(
+        True, description="If false, no pin is opened and commands are only published."
     )
-    active_low: bool = Field(False, description="Whether a low pin energises a solenoid.")
-
-    @model_validator(mode="after")
-    def _windows_in_order(self) -> Self:
-        if not self.loading_end_percent <= self.push_off_start_percent <= self.push_off_end_percent:
-            raise ValueError(
-                "loading_end_percent, push_off_start_percent and push_off_end_percent must rise "
-                "in that order"
-            )
-        return self
-
-
-class Safety(Section):
-    input_timeout_s: float = number(
-        0.15, "s", 0.05, 2, "Input that stops or is late for this long is a fault."
-    )
-    bad_input_s: float = number(
-        0.05, "s", 0.02, 0.5, "Unusable input that lasts this long is a fault."
-    )
-    recovery_s: float = number(1, "s", 0.2, 60, "Healthy input for this long ends such a fault.")
 
 
 class Sim(Section):
@@ -134,11 +94,19 @@ class Sim(Section):
         "walk", description="What the simulated walker does, over and over."
     )
     seed: int = number(0, "", 0, 2**31 - 1, "Seed of its strides, noise and bias.")
+    fault: Literal["none", "silent", "frozen", "nan", "high", "exception", "pin"] = Field(
+        "none",
+        description="A failure to rehearse: a sensor that goes silent, freezes, gives NaN, reads "
+        "too high or raises an exception, or a pin that cannot be written.",
+    )
+    fault_topic: str = Field("imu/shank", description="The sensor that fails.")
+    fault_at_s: float = number(5, "s", 0, 3600, "When it fails, from the start of the walk.")
 
 
 class Profile(Section):
     format_version: Literal[1] = Field(FORMAT_VERSION, description="Version of this file format.")
     name: str = Field("unnamed", description="Shown in reports.")
+    board: BoardSettings = BoardSettings()
     sensors: Sensors = Sensors()
     gait: Gait = Gait()
     intent: IntentSettings = IntentSettings()
@@ -148,11 +116,34 @@ class Profile(Section):
     sim: Sim = Sim()
     calibration: Calibration = Calibration()
 
+    def header_pins(self) -> dict[str, int]:
+        """The pins in use, by what is wired to each."""
+        pins = {}
+        if self.knee.strategy != "none":
+            pins["valve"] = self.knee.servo.header_pin
+        if self.ankle.strategy != "none":
+            pins |= {
+                "plantarflex": self.ankle.plantarflex_pin,
+                "dorsiflex": self.ankle.dorsiflex_pin,
+            }
+        if self.safety.stop_button_pin:
+            pins["stop_button"] = self.safety.stop_button_pin
+        return pins
+
     @model_validator(mode="after")
     def _methods_have_their_inputs(self) -> Self:
         segments = self.sensors.imu.segments
         if self.intent.stumble == "rule" and "thigh" not in segments:
             raise ValueError("intent.stumble: rule needs thigh in sensors.imu.segments")
-        if self.knee.strategy == "reactive" and self.intent.stumble == "none":
-            raise ValueError("knee.strategy: reactive needs a stumble detector in intent.stumble")
+        if self.knee.strategy != "none" and self.intent.stumble == "none":
+            raise ValueError("knee.strategy needs a stumble detector in intent.stumble")
+        if self.ankle.strategy == "direct_event" and not {"heel", "toe"} <= {
+            *self.sensors.fsr.channels
+        }:
+            raise ValueError(
+                "ankle.strategy: direct_event needs heel and toe in sensors.fsr.channels"
+            )
+        pins = self.header_pins()
+        if len(set(pins.values())) < len(pins):
+            raise ValueError(f"two of these share a header pin: {pins}")
         return self

@@ -51,6 +51,7 @@ _GAIT_NUMBERS = (
     "knee_rate_rad_s",
     "foot_pitch_rad",
 )
+_ACTUATOR_NUMBERS = ("ankle_reference_rad", "power_w", "co2_used_g", "co2_left_g")
 
 
 def _or_nan(value: float | None) -> float:
@@ -155,6 +156,7 @@ def encode_actuator(state: ActuatorState) -> msg.ActuatorState:
         reason=state.reason,
         command=_encode_command(state.command),
         output=_encode_command(state.output),
+        **{name: _or_nan(getattr(state, name)) for name in _ACTUATOR_NUMBERS},
     )
     write_stamp(message.header.stamp, state.stamp_ns)
     return message
@@ -167,4 +169,5 @@ def decode_actuator(message: msg.ActuatorState) -> ActuatorState:
         reason=message.reason,
         command=_decode_command(message.command),
         output=_decode_command(message.output),
+        **{name: _or_none(getattr(message, name)) for name in _ACTUATOR_NUMBERS},
     )

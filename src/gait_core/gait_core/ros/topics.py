@@ -16,6 +16,7 @@ GAIT_STATE: Final = "gait/state"
 GAIT_EVENTS: Final = "gait/events"
 INTENT: Final = "intent"
 ACTUATOR_STATE: Final = "actuator/state"
+ANKLE_REFERENCE: Final = "ankle/reference"
 RECORDED_UNTIL: Final = "trial/recorded_until"  # lets a replay keep pace with the loop
 DIAGNOSTICS: Final = "/diagnostics"
 
@@ -27,15 +28,17 @@ class Topic:
     decode: Callable[[Any], Any]
 
 
+def _sensor_topic(name: str) -> Topic:
+    return Topic(sensor_type(name), partial(encode_sample, name), partial(decode_sample, name))
+
+
 TOPICS: Final = {
-    **{
-        name: Topic(sensor_type(name), partial(encode_sample, name), partial(decode_sample, name))
-        for name in SENSOR_STREAMS
-    },
+    **{name: _sensor_topic(name) for name in SENSOR_STREAMS},
     GAIT_STATE: Topic(msg.GaitState, states.encode_gait, states.decode_gait),
     GAIT_EVENTS: Topic(msg.GaitEvent, states.encode_event, states.decode_event),
     INTENT: Topic(msg.Intent, states.encode_intent, states.decode_intent),
     ACTUATOR_STATE: Topic(msg.ActuatorState, states.encode_actuator, states.decode_actuator),
+    ANKLE_REFERENCE: _sensor_topic("potentiometer"),  # so that it compares with the measured angle
     RECORDED_UNTIL: Topic(
         Int64, lambda stamp_ns: Int64(data=stamp_ns), lambda message: message.data
     ),

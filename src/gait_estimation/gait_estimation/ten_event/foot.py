@@ -3,10 +3,10 @@
 import math
 
 from gait_core.filters import LowPass, Slope
+from gait_core.fsr import Fsr
 from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_core.states import EventKind
-from gait_estimation.fsr import Fsr
 from gait_estimation.ten_event.imu import Found
 from gait_estimation.ten_event.turning import Peak
 

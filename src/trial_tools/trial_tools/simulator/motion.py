@@ -51,7 +51,9 @@ class Motion:
     sideways_jolts_s: list[float]
 
 
-def plan_motion(strides: Sequence[str], rng: np.random.Generator) -> Motion:
+def plan_motion(
+    strides: Sequence[str], rng: np.random.Generator, usual_pace: float = 1.0
+) -> Motion:
     """Each of `strides` is `normal` or a kind of stumble. The first is the step from standing."""
     poses: list[tuple[float, ...]] = [
         (at_s, 0.0, 0.0, 0.0) for at_s in np.arange(0, STAND_S - 0.05, 0.1)
@@ -63,7 +65,7 @@ def plan_motion(strides: Sequence[str], rng: np.random.Generator) -> Motion:
     start_s, size = STAND_S, 0.0
     for index, name in enumerate(strides):
         stride = NORMAL if name == "normal" else STUMBLES[name]
-        pace = 1 + 0.07 * np.sin(drift + index / 5) + rng.normal(0, 0.012)
+        pace = usual_pace + 0.07 * np.sin(drift + index / 5) + rng.normal(0, 0.012)
         last_size, size = size, np.sqrt(pace) + rng.normal(0, 0.015)
         if index in (0, len(strides) - 1):
             size *= _END_STEP_SIZE

@@ -46,9 +46,10 @@ _ERRORS = {
 class Walker:
     """One bout of a scenario, which repeats. The same seed gives the same bout."""
 
-    def __init__(self, scenario: str = "walk", seed: int = 0) -> None:
+    def __init__(self, scenario: str = "walk", seed: int = 0, pace: float = 1.0) -> None:
+        """`pace` scales cadence, and step size by its square root."""
         self.seed = seed
-        self.motion = plan_motion(SCENARIOS[scenario], np.random.default_rng(seed))
+        self.motion = plan_motion(SCENARIOS[scenario], np.random.default_rng(seed), pace)
         self.duration_s = len(self.motion.time_s) / RATE_HZ
         self.signals = inertial_signals(self.motion) | analogue_signals(self.motion)
 
@@ -96,16 +97,33 @@ class SimulatedSensor:
     """Reads some of a walker's columns in real time."""
 
     def __init__(
-        self, walker: Walker, columns: Iterable[str], agree_start: Callable[[int], int]
+        self,
+        walker: Walker,
+        columns: Iterable[str],
+        agree_start: Callable[[int], int],
+        fault: str = "none",
+        fault_at_s: float = 0,
     ) -> None:
         """`agree_start` turns the first read's stamp into the one at which the bout began."""
         self._channels = {column: _Channel(walker, column) for column in columns}
         self._duration_s = walker.duration_s
         self._agree_start = agree_start
         self._start_ns: int | None = None
+        self._fault, self._fault_at_s = fault, fault_at_s
+        self._last: dict[str, float] | None = None
 
-    def read(self, stamp_ns: int) -> dict[str, float]:
+    def read(self, stamp_ns: int) -> dict[str, float] | None:
         if self._start_ns is None:
             self._start_ns = self._agree_start(stamp_ns)
-        time_s = (stamp_ns - self._start_ns) / NS_PER_S % self._duration_s
-        return {column: float(one.read(time_s)) for column, one in self._channels.items()}
+        time_s = (stamp_ns - self._start_ns) / NS_PER_S
+        fault = self._fault if time_s >= self._fault_at_s else "none"
+        if fault == "exception":
+            raise RuntimeError("a simulated fault in a sensor's driver")
+        if fault == "silent":
+            return None
+        if fault in ("nan", "high"):
+            return dict.fromkeys(self._channels, np.nan if fault == "nan" else 1e6)
+        if fault != "frozen" or self._last is None:
+            time_s %= self._duration_s
+            self._last = {column: float(one.read(time_s)) for column, one in self._channels.items()}
+        return self._last

@@ -99,8 +99,8 @@ class Episodes:
         own = self._labels[index]
         at = at.clip(max=len(own) - 1)
         labels = np.where(at < len(own) - 1, own[np.rint(at).astype(int)], np.nan)
-        for row in np.flatnonzero(np.diff(labels == 1, prepend=True) & (labels == 1)):
-            labels[row : row + _URGENT_STEPS] = _URGENT_WEIGHT
+        for first in np.flatnonzero(np.diff(labels == 1, prepend=True) & (labels == 1)):
+            labels[first : first + _URGENT_STEPS] = _URGENT_WEIGHT
         leg, swings = self.walks[index].played(at, speed, rng.lognormal(0, 0.08))
         if rng.random() < _KNOCK_SHARE:
             leg = knocked(rng, leg, swings)

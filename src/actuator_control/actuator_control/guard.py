@@ -1,0 +1,91 @@
+"""A second process that makes the outputs safe when the actuator's dies or hangs.
+
+The kernel gives a GPIO line to one holder, so an unrelated process could not write it past a hung
+one. The guard is therefore forked after the pins are opened, and shares them. Each of the two
+watches the other through a few bytes of shared memory. Neither needs ROS for this.
+"""
+
+import math
+import mmap
+import os
+import signal
+import time
+from contextlib import suppress
+from typing import NoReturn, Self
+
+from actuator_control.outputs import Outputs
+from gait_core.profile.actuator import Safety
+from gait_core.states import Command
+
+_CHECK_PERIOD_S = 0.01
+_REPEAT_PERIOD_S = 0.15  # in case a write failed, or the actuator woke just enough to undo it
+# Places in the shared memory. Each has one writer, and is a single aligned word.
+_ACTUATOR_BEAT, _GUARD_BEAT, _RESCUES = range(3)
+
+
+class GuardedOutputs:
+    def __init__(self, outputs: Outputs, limits: Safety) -> None:
+        self._outputs = outputs
+        self._timeout_s = limits.input_timeout_s
+        self._shared = memoryview(mmap.mmap(-1, 3 * 8)).cast("d")
+        self._shared[_GUARD_BEAT] = time.monotonic()
+        self._rescues = 0.0
+        self._guard_ended = False
+        actuator_pid = os.getpid()
+        self.guard_pid = os.fork()
+        if not self.guard_pid:
+            self._guard(actuator_pid)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        try:
+            self.make_safe()
+        finally:
+            if not self._guard_ended:
+                os.kill(self.guard_pid, signal.SIGKILL)
+                os.waitpid(self.guard_pid, 0)
+            self._outputs.close()
+
+    def beat(self) -> str:
+        """Tells the guard that the actuator is alive. Returns what is wrong, if anything."""
+        now_s = self._shared[_ACTUATOR_BEAT] = time.monotonic()
+        if self._shared[_RESCUES] != self._rescues:
+            self._rescues = self._shared[_RESCUES]
+            self.make_safe()  # so that this process knows again what the pins hold
+            return f"the actuator stalled for over {self._timeout_s:g} s"
+        if now_s - self._shared[_GUARD_BEAT] <= self._timeout_s:
+            return ""
+        self._guard_ended = self._guard_ended or os.waitpid(self.guard_pid, os.WNOHANG)[0] != 0
+        return "the guard process has ended" if self._guard_ended else "the guard process stalled"
+
+    def apply(self, command: Command) -> None:
+        self._outputs.apply(command)
+
+    def make_safe(self) -> None:
+        self._outputs.make_safe()
+
+    def stop_pressed(self) -> bool:
+        return self._outputs.stop_pressed()
+
+    def _guard(self, actuator_pid: int) -> NoReturn:
+        try:
+            # Signals to a whole group or service must leave it to outlive the actuator.
+            for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+                signal.signal(number, signal.SIG_IGN)
+            rescued_s = -math.inf
+            while os.getppid() == actuator_pid:
+                now_s = self._shared[_GUARD_BEAT] = time.monotonic()
+                beat_s = self._shared[_ACTUATOR_BEAT]  # 0 until the actuator has started
+                hung = beat_s and now_s - beat_s > self._timeout_s
+                if hung and now_s - rescued_s > _REPEAT_PERIOD_S:
+                    rescued_s = now_s
+                    self._shared[_RESCUES] += 1
+                    with suppress(OSError):
+                        self.make_safe()
+                time.sleep(_CHECK_PERIOD_S)
+        finally:
+            with suppress(OSError):
+                self.make_safe()
+            os._exit(0)

@@ -1,0 +1,104 @@
+"""A board whose pins log what the servo and solenoids wired to them would do.
+
+Like the kernel's, its pins keep their values when a process dies, a line has one holder at a time,
+and a PWM channel refuses an impossible setting.
+"""
+
+import errno
+import fcntl
+import os
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from gait_core.board import HEADERS, Line, Pwm
+from gait_core.profile import Profile
+
+STOP_BUTTON_FILE = "stop"  # the button is pressed while a file of this name is in the folder
+
+
+class SimulatedBoard:
+    """It appends to outputs.csv, which so shows the pins' history whichever process wrote them."""
+
+    def __init__(self, profile: Profile, folder: Path, failing: Callable[[], bool] = bool) -> None:
+        """While `failing()`, a write that would make an output less safe fails."""
+        self.profile, self.folder, self._failing = profile, folder, failing
+        self._header = HEADERS["pi4" if profile.board.kind == "auto" else profile.board.kind]
+        self._wired = {pin: name for name, pin in profile.header_pins().items()}
+        self._log = folder / "outputs.csv"
+        if not self._log.exists():
+            self._append("time,output,value")
+
+    def gpio_chips(self) -> dict[str, str]:
+        return {labels[0]: labels[0] for labels, _ in self._header.gpio.values()}
+
+    def pwm_chips(self) -> dict[str, int]:
+        devices = dict.fromkeys(device for device, _ in self._header.pwm.values())
+        return {device: number for number, device in enumerate(devices)}
+
+    def open_line(self, chip: str, line: int, direction: str, bias: str) -> Line:
+        (pin,) = (
+            p for p, (labels, n) in self._header.gpio.items() if (labels[0], n) == (chip, line)
+        )
+        return _Line(self, self._wired[pin], direction)
+
+    def open_pwm(self, chip: int, channel: int) -> Pwm:
+        return _Pwm(self)
+
+    def record(self, output: str, value: float) -> None:
+        if value != (output == "valve") and self._failing():
+            raise OSError(errno.EIO, "a simulated fault")
+        self._append(f"{time.monotonic():.6f},{output},{value:g}")
+
+    def _append(self, line: str) -> None:
+        with self._log.open("a") as file:
+            file.write(line + "\n")
+
+
+class _Line:
+    def __init__(self, board: SimulatedBoard, name: str, direction: str) -> None:
+        self._board, self._name = board, name
+        # A lock on an open file is shared with forked children and ends with the last of them,
+        # just as the hold on a line does.
+        self._hold = (board.folder / f".{name}.line").open("w")
+        try:
+            fcntl.flock(self._hold, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            self._hold.close()
+            raise OSError(errno.EBUSY, os.strerror(errno.EBUSY)) from None
+        if direction != "in":
+            self.write(direction == "high")
+
+    def read(self) -> bool:
+        return (self._board.folder / STOP_BUTTON_FILE).exists()
+
+    def write(self, value: bool) -> None:
+        self._board.record(self._name, value != self._board.profile.ankle.active_low)
+
+    def close(self) -> None:
+        self._hold.close()
+
+
+class _Pwm:
+    """Starts as a channel does when it is first exported."""
+
+    period_ns = duty_cycle_ns = 0
+    polarity = "normal"
+    enabled = False
+
+    def __init__(self, board: SimulatedBoard) -> None:
+        self.__dict__["_board"] = board
+
+    def __setattr__(self, name: str, value: object) -> None:
+        last = getattr(self, name)
+        self.__dict__[name] = value
+        if not 0 <= self.duty_cycle_ns <= self.period_ns or not self.period_ns:
+            self.__dict__[name] = last
+            raise OSError(errno.EINVAL, os.strerror(errno.EINVAL))
+        if self.enabled:
+            board: SimulatedBoard = self.__dict__["_board"]
+            servo = board.profile.knee.servo
+            span_us = servo.pulse_at_180_deg_us - servo.pulse_at_0_deg_us
+            angle_deg = 180 * (self.duty_cycle_ns / 1000 - servo.pulse_at_0_deg_us) / span_us
+            closure = (angle_deg - servo.open_deg) / (servo.closed_deg - servo.open_deg)
+            board.record("valve", round(closure, 4) + 0.0)  # the sum turns -0.0 into 0.0

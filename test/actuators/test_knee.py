@@ -1,0 +1,169 @@
+import math
+
+import numpy as np
+import pytest
+
+from actuator_control.default_stance import DefaultStanceKnee
+from actuator_control.reactive_knee import ReactiveKnee, SwingDamping
+from bringup.profiles import load_profile
+from gait_core.profile import Profile
+from gait_core.profile.actuator import Knee
+from gait_core.samples import Frame
+from gait_core.states import Event, EventKind, GaitState, Intent
+from trial_tools.pipeline import process
+from trial_tools.simulator import Walker
+from trial_tools.simulator.closed_loop import walk_on_knee
+from trial_tools.simulator.plants import HydraulicKnee, ServoValve
+
+STRIKE = (Event(EventKind.HEEL_STRIKE, 0, 0),)
+LATE_STANCE = {
+    "walking": True,
+    "stance": True,
+    "gait_percent": 50,
+    "stride_period_s": 1.2,
+    "confidence": 0.9,
+    "shank_rate_rad_s": 1.2,
+}
+
+
+class Leg:
+    def __init__(self, knee):
+        self.knee, self.stamp_ns = knee, 0
+
+    def closure(self, angle_deg, rates_deg_s=(0,) * 20, stumble=False, mode=None, **gait):
+        for rate_deg_s in rates_deg_s:
+            self.stamp_ns += 10_000_000
+            angles = {
+                "knee_angle_rad": math.radians(angle_deg),
+                "knee_rate_rad_s": math.radians(rate_deg_s),
+            }
+            state = GaitState(stamp_ns=self.stamp_ns, **angles, **gait)
+            intent = Intent(stamp_ns=self.stamp_ns, stumble=stumble, mode=mode)
+            closure = self.knee.update(Frame(self.stamp_ns, {}), state, intent)
+        return closure
+
+
+def reactive():
+    return Leg(ReactiveKnee(SwingDamping(Knee(swing_closure=0.2))))
+
+
+def after_a_heel_strike():
+    leg = Leg(DefaultStanceKnee(Profile()))
+    assert leg.closure(0, [0], walking=True, events=STRIKE) == 0.95
+    return leg
+
+
+def test_reactive_starts_locked_and_frees_only_when_straight_steady_and_not_stumbling():
+    leg = reactive()
+    assert leg.closure(0, [0] * 10) == 1
+    assert leg.closure(16) == 1
+    assert leg.closure(5, stumble=True) == 1
+    assert leg.closure(5, [50, -50] * 10) == 1
+    assert leg.closure(14) == 0.2
+
+
+@pytest.mark.parametrize(
+    ("angle_deg", "rate_deg_s", "stumble", "closure"),
+    [(11, -190, True, 1), (9, 0, True, 0.2), (40, -210, True, 0.2), (60, 300, False, 0.2)],
+)
+def test_reactive_locks_on_a_stumble_if_bent_and_not_extending_fast(
+    angle_deg, rate_deg_s, stumble, closure
+):
+    leg = reactive()
+    leg.closure(0)
+    assert leg.closure(angle_deg, [rate_deg_s], stumble) == closure
+
+
+@pytest.mark.parametrize(
+    ("peak_deg", "strides", "mode", "closure"),
+    [
+        (61, 1, None, 0.2 + 4 / 95),
+        (49, 1, None, 0.2 - 4 / 95),
+        (55, 9, None, 0.2),
+        (90, 40, None, 0.8),
+        (9, 40, None, 0),
+        (90, 3, "stair_ascent", 0.2),
+    ],
+)
+def test_swing_damping_moves_four_servo_degrees_a_stride_within_bounds(
+    peak_deg, strides, mode, closure
+):
+    leg = reactive()
+    leg.closure(0)
+    for _ in range(strides):
+        leg.closure(0, [0], walking=True, events=STRIKE)
+        leg.closure(peak_deg, [0], walking=True, mode=mode)
+    assert leg.closure(0, [0], walking=True, events=STRIKE) == pytest.approx(closure)
+
+
+def test_default_stance_opens_in_late_stance_and_shuts_as_flexion_slows():
+    leg, swing = after_a_heel_strike(), LATE_STANCE | {"stance": False, "gait_percent": 65}
+    assert leg.closure(3, [0], **LATE_STANCE | {"gait_percent": 40}) == 0.95
+    assert leg.closure(5, [50], **LATE_STANCE) == 0
+    assert leg.closure(40, [300, 320], **swing) == 0
+    assert leg.closure(48, [270], **swing) == 0.95
+    assert leg.closure(20, [300], **swing) == 0.95
+
+
+@pytest.mark.parametrize(
+    ("angle_deg", "change", "closure"),
+    [
+        (5, {"walking": False}, 0.95),
+        (5, {"confidence": 0.5}, 0.95),
+        (5, {"gait_percent": None}, 0.95),
+        (5, {"shank_rate_rad_s": 0.1}, 0.95),
+        (35, {}, 0.95),
+        (5, {"mode": "stand"}, 0.95),
+        (5, {"mode": "stair_descent"}, 0.9),
+        (5, {"stumble": True}, 1),
+    ],
+)
+def test_default_stance_stays_shut_on_any_doubt(angle_deg, change, closure):
+    assert after_a_heel_strike().closure(angle_deg, [0], **LATE_STANCE | change) == closure
+
+
+def test_default_stance_shuts_again_if_no_swing_comes_and_never_opens_before_a_heel_strike():
+    assert after_a_heel_strike().closure(5, [0] * 60, **LATE_STANCE) == 0.95
+    assert Leg(DefaultStanceKnee(Profile())).closure(5, [0], **LATE_STANCE) == 0.95
+
+
+def test_default_stance_opens_once_for_each_swing_but_the_first_and_not_after_the_last():
+    walker = Walker("walk")
+    closures = np.array(
+        [r.actuator.command.valve_closure for r in process(walker.record(), load_profile("knee"))]
+    )
+    opened_s = np.flatnonzero(np.diff(closures) < -0.5) / 100
+    assert opened_s + 0.23 == pytest.approx(walker.motion.toe_offs_s[1:], abs=0.1)
+
+
+@pytest.mark.parametrize(("pace", "closure"), [(0.87, 0.8), (1.25, 0)])
+def test_in_closed_loop_swing_damping_brings_peak_flexion_to_50_to_60_degrees(pace, closure):
+    profile = load_profile(
+        "knee", ["knee.strategy=reactive", "intent.mode=none", f"knee.swing_closure={closure}"]
+    )
+    peaks_deg = np.array(
+        [swing.peak_flexion_deg for swing in walk_on_knee(Walker("walk", pace=pace), profile)]
+    )
+    assert not 48 < peaks_deg[2:6].mean() < 62
+    assert 50 <= peaks_deg[22:-1].mean() <= 60
+    assert np.mean(np.abs(peaks_deg[22:-1] - 55) < 6) >= 0.8
+
+
+def buckled_deg(closure, commanded, seconds):
+    valve, knee = ServoValve(closure), HydraulicKnee(math.radians(15))
+    for _ in range(round(1000 * seconds)):
+        knee.bear(valve.step(commanded, 0.001), 75, 0.001)
+    return math.degrees(knee.angle_rad), math.degrees(knee.rate_rad_s)
+
+
+def test_a_closed_valve_arrests_a_buckling_knee_and_stance_closure_lets_it_down_slowly():
+    assert buckled_deg(0, 0, 0.6)[0] > 130
+    angle_deg, rate_deg_s = buckled_deg(0.5, 1, 0.6)
+    assert angle_deg < 45
+    assert rate_deg_s < 6
+    assert 30 < buckled_deg(0.95, 0.95, 0.3)[1] < 130
+
+
+def test_the_servo_needs_a_quarter_second():
+    valve = ServoValve(0)
+    assert [valve.step(1, 0.12) for _ in range(3)] == [0.5, 1, 1]

@@ -1,0 +1,69 @@
+"""Measures how soon outputs are safe after each failure: `python test/measure_rescue.py`."""
+
+import json
+import os
+import signal
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from commands import Commands
+from rescue import ANKLE, KNEE, safe_since_s, signal_while_unsafe
+
+SETTLE_S = 1.2  # longer than a working bench ankle stays off
+
+
+def outcome(trial, failed_s):
+    time.sleep(SETTLE_S)
+    since_s = safe_since_s(trial)
+    if since_s is not None and time.monotonic() - since_s > 0.6:
+        return f"safe after {1000 * (since_s - failed_s):.0f} ms"
+    return "still in control"
+
+
+def by_signals(commands, device, endings):
+    """Hangs each process in turn, then sends the first of the endings that are left."""
+    running, trial = commands.start(*device), commands.folder / "trial"
+    pids = running.pids(trial)
+    if endings is None:
+        for role, pid in pids.items():
+            print("SIGSTOP", role, outcome(trial, signal_while_unsafe(trial, pid, signal.SIGSTOP)))
+            os.kill(pid, signal.SIGCONT)
+        endings = [(role, signal.SIGKILL) for role in pids]
+        endings += [("recorder", n) for n in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)]
+    role, number = endings.pop()
+    print(number.name, role, outcome(trial, signal_while_unsafe(trial, pids[role], number)))
+    return endings
+
+
+def by_fault(commands, device, fault):
+    at_s, trial = 2.65, commands.folder / "trial"  # early in the bench's longest spell
+    faulty = ("--set", f"sim.fault={fault}", "--set", f"sim.fault_at_s={at_s}")
+    commands.start(*device, *faulty).pids(trial)
+    start_ns = int((trial / ".walker_start").read_text().split()[0])
+    failed_s = (
+        start_ns - json.loads((trial / "graph.json").read_text())["clock_offset_ns"]
+    ) / 1e9 + at_s
+    time.sleep(failed_s - time.monotonic())
+    print(fault, outcome(trial, failed_s))
+
+
+def in_new_folder(work, *arguments):
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Commands(Path(folder), 1 + os.getpid() % 100) as commands,
+    ):
+        return work(commands, *arguments)
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or ("knee", "ankle"):
+        for mode in ((), ("--processes",)):
+            device = (*{"knee": KNEE, "ankle": ANKLE}[name], *mode)
+            print("\n", name, *mode)
+            endings = in_new_folder(by_signals, device, None)
+            while endings:
+                endings = in_new_folder(by_signals, device, endings)
+            for fault in ("silent", "frozen", "nan", "exception"):
+                in_new_folder(by_fault, device, fault)

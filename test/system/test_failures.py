@@ -1,0 +1,114 @@
+"""Whatever dies, hangs or lies, the outputs become safe or the loop goes on.
+
+Each test starts with an output held unsafe, so that only a rescue can pass it. How soon the rescue
+comes is measured by measure_rescue.py, since timing is too noisy for a test.
+"""
+
+import os
+import signal
+
+import pytest
+
+from commands import wait_until
+from rescue import ANKLE, KNEE, is_safe, signal_while_unsafe
+from tables import read_rows, read_summary
+
+
+@pytest.mark.parametrize(
+    ("device", "role", "number", "status"),
+    [
+        (KNEE, "recorder", signal.SIGINT, 0),
+        (KNEE, "recorder", signal.SIGKILL, -9),
+        (KNEE, "control", signal.SIGHUP, 1),
+        (KNEE, "control", signal.SIGKILL, 1),
+        (ANKLE, "control", signal.SIGTERM, 1),
+        ((*ANKLE, "--processes"), "actuator", signal.SIGKILL, 1),
+    ],
+)
+def test_a_process_that_ends_leaves_outputs_safe_and_nothing_running(
+    device, role, number, status, gaitloop
+):
+    running, trial = gaitloop.start(*device), gaitloop.folder / "trial"
+    signal_while_unsafe(trial, running.pids(trial)[role], number)
+    running.wait(status)
+    assert is_safe(trial)
+    wait_until(lambda: all(not p.is_running() or p.status() == "zombie" for p in running.family()))
+    assert len(running.stderr.splitlines()) == (status == 1)
+    assert status < 0 or read_summary(trial)["samples"] > 0
+
+
+def test_the_guard_alone_rescues_a_killed_actuator(gaitloop):
+    running, trial = gaitloop.start(*ANKLE), gaitloop.folder / "trial"
+    pids = running.pids(trial)
+    os.kill(pids["recorder"], signal.SIGSTOP)
+    signal_while_unsafe(trial, pids["control"], signal.SIGKILL)
+    wait_until(lambda: is_safe(trial), 5)
+
+
+@pytest.mark.parametrize(
+    ("device", "roles"),
+    [
+        (KNEE, ["control", "guard"]),
+        ((*ANKLE, "--processes"), ["actuator", "guard", "imu", "gait_state", "intent", "pressure"]),
+    ],
+)
+def test_a_process_that_hangs_leaves_outputs_safe_until_it_wakes(device, roles, gaitloop):
+    running, trial = gaitloop.start(*device), gaitloop.folder / "trial"
+    pids = running.pids(trial)
+    for role in roles:
+        signal_while_unsafe(trial, pids[role], signal.SIGSTOP)
+        wait_until(lambda: is_safe(trial, for_s=1), 5)
+        os.kill(pids[role], signal.SIGCONT)
+    signal_while_unsafe(trial, pids["guard"], signal.SIGKILL)
+    wait_until(lambda: is_safe(trial, for_s=1.5), 5)
+    running.stop()
+    assert "stalled" in str(read_summary(trial)["warnings"])
+
+
+def test_a_hung_recorder_or_fsr_leaves_the_loop_working(gaitloop):
+    running, trial = gaitloop.start(*ANKLE, "--processes"), gaitloop.folder / "trial"
+    pids = running.pids(trial)
+    for role in ("fsr", "potentiometer", "recorder"):
+        os.kill(pids[role], signal.SIGSTOP)
+    before = len(read_rows(trial / "outputs.csv"))
+    wait_until(
+        lambda: [row["value"] for row in read_rows(trial / "outputs.csv")[before:]].count("1") > 6
+    )
+
+
+@pytest.mark.parametrize(
+    ("fault", "says"),
+    [
+        ("silent", "input stopped"),
+        ("frozen", "is frozen"),
+        ("nan", "not a finite number"),
+        ("pin", "a pin has failed"),
+        ("exception", "ended early"),
+    ],
+)
+def test_a_failing_sensor_or_pin_leaves_outputs_safe_and_says_why(fault, says, gaitloop):
+    faulty = ("--set", f"sim.fault={fault}", "--set", "sim.fault_at_s=2", "--duration", 3.5)
+    patient = ("--set", "safety.input_timeout_s=0.7")
+    device = ANKLE if fault == "pin" else KNEE
+    trial = gaitloop.folder / "trial"
+    gaitloop.start(*device, *faulty, *patient).wait(status=fault == "exception")
+    assert says in str(read_summary(trial)["warnings"])
+    writes = read_rows(trial / "outputs.csv")
+    assert any(row["value"] == ("1" if fault == "pin" else "0") for row in writes)
+    assert is_safe(trial)
+    if fault in ("frozen", "nan"):
+        assert {
+            (row["fault"], row["valve"]) for row in read_rows(trial / "samples.csv")[-50:-2]
+        } == {("1", "1")}
+
+
+def test_the_stop_button_disarms_and_letting_go_does_not_arm(gaitloop):
+    running = gaitloop.start(*KNEE, "--set", "safety.stop_button_pin=36")
+    trial = gaitloop.folder / "trial"
+    running.pids(trial)
+    wait_until(lambda: not is_safe(trial))
+    (trial / "stop").touch()
+    wait_until(lambda: is_safe(trial, for_s=0.3), 5)
+    (trial / "stop").unlink()
+    wait_until(lambda: is_safe(trial, for_s=2), 5)
+    assert "the stop button was pressed" in running.stop().stdout
