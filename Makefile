@@ -28,7 +28,7 @@ docs: $(INSTALLED)
 	$(BIN)/python -m gait_core.profile.manual docs/profile.md
 
 TRAIN = $(BIN)/gaitloop train $(1) $(addprefix $(RECORDINGS)/,$(2)) \
-	--folds 4 --jobs $(JOBS) --terms models/terms.yaml --out build/$(1).onnx
+	--folds $(or $(3),4) --jobs $(JOBS) --terms models/terms.yaml --out build/$(1).onnx
 GAIT_SETS := treadmill phases stroke trips stairs terrain ankle_encoder
 INTENT_SETS := treadmill stroke trips stairs terrain
 
@@ -40,7 +40,7 @@ models: $(FOR_DEVELOPERS)
 	mv build/gait.onnx build/narx.onnx src/gait_estimation/gait_estimation/models/
 	$(call TRAIN,stumble,$(INTENT_SETS))
 	$(call TRAIN,mode,$(INTENT_SETS))
-	$(call TRAIN,lstm,treadmill trips stairs terrain)
+	$(call TRAIN,lstm,treadmill trips,2)
 	$(call TRAIN,pca,stairs terrain)
 	mv build/*.onnx src/intent_classifier/intent_classifier/models/
 

@@ -96,9 +96,11 @@ def test_users_text_stays_text_in_the_report(walk_table, tmp_path):
         ("replay shank.csv --profile ankle --rate 0", "rate cannot be 0"),
         ("run --sim", "--profile"),
         ("run --profile knee", "--sim"),
+        ("run --profile socket", "--sim"),
+        ("run --profile socket --sim --set sensors.piezo.rate_hz=2000", "15 inputs × 2000 Hz"),
         ("run --profile knee --sim --duration -1", "duration cannot be -1"),
         ("run --profile knee --sim --namespace 1/", "not a ROS namespace"),
-        ("run --profile ankle --sim --set sensors.fsr.channels=arch", "no fsr_arch"),
+        ("run --profile ankle --sim --set sensors.fsr.channels=arch,toe", "no fsr_arch"),
     ],
 )
 def test_a_mistake_gives_one_line_and_leaves_nothing(arguments, says, gaitloop, tmp_path):

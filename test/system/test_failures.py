@@ -82,6 +82,7 @@ def test_a_hung_recorder_or_fsr_leaves_the_loop_working(gaitloop):
         ("silent", "input stopped"),
         ("frozen", "is frozen"),
         ("nan", "not a finite number"),
+        ("brownout", "lost its settings"),
         ("pin", "a pin has failed"),
         ("exception", "ended early"),
     ],

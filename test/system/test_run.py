@@ -48,6 +48,8 @@ def test_separate_sensor_processes_watch_one_walk_and_drive_the_ankle(gaitloop, 
         8,
         "--set",
         "sensors.piezo.channels=1",
+        "--set",
+        "sensors.piezo.inputs=8",
     )
     running = gaitloop.start("run", "--profile", "ankle", *options, *PATIENT, "--out", "trial")
     sensors = {"imu", "fsr", "piezo", "pressure", "potentiometer"}
@@ -143,3 +145,16 @@ def test_a_replay_does_not_reach_a_run_and_a_second_run_is_refused(gaitloop, pro
     assert min(message.header.stamp.sec for message in heard) > time.time() - 600
     assert read_rows(trial / "events.csv") == []
     assert abs(read_recording(trial).columns["shank_gyro_y"]).max() < 0.1
+
+
+def test_a_serial_link_runs_one_leg_and_publishes_the_other(gaitloop, probe, trial):
+    columns = "time,shank_gyro_y,shank_accel_x,shank_accel_z,other.shank_gyro_y"
+    settings = (f"serial.columns={columns}", "imu.segments=shank", "fsr.channels=", "emg.channels=")
+    options = [word for setting in settings for word in ("--set", f"sensors.{setting}")]
+    other = probe.listen(Imu, "/other/imu/shank")
+    running = gaitloop.start(
+        "run", "--profile", "insole", "--sim", *options, "--duration", 5, "--out", "trial"
+    )
+    probe.until(lambda: len(other) > 10)
+    running.wait()
+    assert "heel_strike" in (trial / "events.csv").read_text()

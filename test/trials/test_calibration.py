@@ -8,6 +8,7 @@ from gait_core.profile import build_profile
 from gait_core.samples import SEGMENTS, imu_columns
 from tables import edited, read_rows, read_summary, write_table
 from trial_tools.calibration import calibrate
+from trial_tools.catalog import Trial
 from trial_tools.pipeline import frames, process
 from trial_tools.recordings import read_recording
 from trial_tools.scoring import contacts, gait_percent, percent_errors
@@ -69,6 +70,15 @@ def test_the_wrong_frame_is_a_warning_that_names_the_mend(axis, degrees, says, s
     warning = list(process(turned, load_profile("socket")))[-1].gait.warning
     assert says in warning
     assert "gaitloop calibrate" in warning
+
+
+def test_training_and_scoring_see_the_calibrated_frame(steady, tmp_path):
+    raw = remounted(steady, Rotation.random(3, 2), bias_rad_s=0.2)
+    calibration = build_profile({"calibration": calibrate(raw, "")[0]}).calibration
+    trial = Trial(write_table(tmp_path / "raw.csv", raw), {}, calibration=calibration)
+    assert trial.recording.columns["shank_gyro_y"] == pytest.approx(
+        steady.columns["shank_gyro_y"], abs=0.03
+    )
 
 
 def test_a_bad_axis_spoils_the_axes_that_it_is_mixed_into(steady):

@@ -1,10 +1,9 @@
 import numpy as np
 import pytest
 
-from gait_core.errors import UserError
 from trial_tools.recordings import read_recording
 from trial_tools.scoring import contacts
-from trial_tools.simulator import SimulatedSensor, Walker
+from trial_tools.simulator import Walker
 
 
 @pytest.fixture(scope="module")
@@ -68,15 +67,3 @@ def test_every_channel_is_noisy_and_films_are_quiet_while_standing():
     for column, values in Walker("stand").record().columns.items():
         assert values.std() > 0 or column == "marker", column
         assert not column.startswith("socket") or np.abs(values).max() < 0.02
-
-
-def test_a_sensor_counts_from_the_agreed_start_and_loops(walker):
-    sensor = SimulatedSensor(walker, ["shank_gyro_y"], lambda _: 10**9)
-    for laps in (0, 3):
-        reading = sensor.read(round((1 + 4.2 + laps * walker.duration_s) * 1e9))["shank_gyro_y"]
-        assert reading == pytest.approx(walker.signals["shank_gyro_y"][4200], abs=0.05)
-
-
-def test_a_channel_that_it_lacks_is_named(walker):
-    with pytest.raises(UserError, match="no fsr_hell: did you mean fsr_heel"):
-        SimulatedSensor(walker, ["fsr_hell"], int)

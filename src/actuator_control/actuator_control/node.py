@@ -33,7 +33,7 @@ class ActuatorNode(LoopNode):
         self._control = ActuatorControl(wiring.profile, arm and outputs is not None, wiring.absent)
         self._timeout_s = wiring.profile.safety.input_timeout_s
         # Other people's drivers may stamp by any clock, so only our own stamps show lateness.
-        self._own_stamps = wiring.profile.sensors.source == "board" and not wiring.replaying
+        self._own_stamps = wiring.profile.sensors.source != "topics" and not wiring.replaying
         self._updated_s: float | None = None
         self._sent_s = 0.0
         self._send = self.sender(ACTUATOR_STATE)

@@ -29,7 +29,7 @@ class Outputs:
         self._safe = self._applied = safe_command(profile)
         self._pwm: Pwm | None = None
         self._lines: dict[str, Line] = {}
-        wiring = profile.header_pins()
+        wiring = {name: pin for name, pin in profile.header_pins().items() if name != "marker"}
         if wiring:
             pins = Pins(board, profile.board.kind)
             with ExitStack() as each:  # one that cannot be opened must not keep the rest unsafe

@@ -4,10 +4,9 @@ from collections.abc import Collection
 
 from gait_core.filters import LowPass, Slope
 from gait_core.profile import Profile
-from gait_core.samples import Frame
+from gait_core.samples import PA_PER_PSI, Frame
 from gait_core.states import Command, Solenoid
 
-PA_PER_PSI = 6894.757
 EXTEND_AREA_M2 = 1.155e-3  # plantarflexion
 RETRACT_AREA_M2 = 1.056e-3
 LEVER_M = 0.0508

@@ -1,8 +1,7 @@
 """Opens the sensors and outputs of a graph."""
 
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from actuator_control.outputs import Outputs
 from actuator_control.simulated_board import SimulatedBoard
@@ -10,10 +9,9 @@ from bringup.graph import Graph
 from gait_core.board import Board, LinuxBoard
 from gait_core.clock import StampClock
 from gait_core.samples import to_ns
-from sensor_drivers.sensor import Sensor
-
-if TYPE_CHECKING:
-    from trial_tools.simulator import Walker
+from sensor_drivers.buses import LinuxBuses
+from sensor_drivers.protocols import Source
+from sensor_drivers.sources import make_source
 
 WALKER_START = ".walker_start"
 GUARD_PID = ".guard_pid"
@@ -54,29 +52,21 @@ def _simulated_board(graph: Graph) -> Board:
     return SimulatedBoard(graph.profile, graph.folder, failing)
 
 
-def open_sensors(graph: Graph, node: str) -> dict[str, Sensor]:
-    from trial_tools.simulator import SimulatedSensor
+def check_buses(graph: Graph) -> None:
+    """Refuses a missing or forbidden bus. A chip that does not answer may yet be plugged in."""
+    for node in graph.sensor_nodes():
+        open_source(graph, node).close()
 
-    walker = _walker(graph.profile.sim.scenario, graph.profile.sim.seed)
+
+def open_source(graph: Graph, node: str) -> Source:
+    if not graph.sim:
+        return make_source(node, graph.profile, LinuxBuses(graph.profile.board.kind))
+    from trial_tools.simulator.bench import simulated_source
+
     agree_start = partial(_first_to_propose, graph.folder / WALKER_START)
-    sim = graph.profile.sim
-    return {
-        topic: SimulatedSensor(
-            walker,
-            columns,
-            agree_start,
-            sim.fault if topic == sim.fault_topic else "none",
-            sim.fault_at_s,
-        )
-        for topic, columns in graph.sensor_nodes()[node].items()
-    }
-
-
-@cache
-def _walker(scenario: str, seed: int) -> "Walker":
-    from trial_tools.simulator import Walker
-
-    return Walker(scenario, seed)
+    return simulated_source(
+        node, graph.profile, StampClock(graph.clock_offset_ns).now_ns, agree_start
+    )
 
 
 def _first_to_propose(path: Path, stamp_ns: int) -> int:

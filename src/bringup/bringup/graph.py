@@ -17,6 +17,17 @@ PLAYER = "player"
 STAGES = ("gait_state", "intent", ACTUATOR)
 
 
+def sensor_nodes(profile: Profile) -> dict[str, list[str]]:
+    """Each sensor node's topics."""
+    nodes: dict[str, list[str]] = {}
+    source = profile.sensors.source
+    for stream in profile.sensors.columns() if source != "topics" else ():
+        nodes.setdefault("serial" if source == "serial" else stream.partition("/")[0], []).append(
+            stream
+        )
+    return nodes
+
+
 class Graph(BaseModel):
     """Saved as graph.json in the trial's folder, where each of its processes reads it."""
 
@@ -53,13 +64,8 @@ class Graph(BaseModel):
         with self.path.open("x") as file:
             json.dump(self.model_dump(), file, indent=2, default=str)
 
-    def sensor_nodes(self) -> dict[str, dict[str, tuple[str, ...]]]:
-        """For each sensor node, the columns of each topic that it publishes."""
-        nodes: dict[str, dict[str, tuple[str, ...]]] = {}
-        if self.kind != "replay" and self.profile.sensors.source == "board":
-            for stream, columns in self.profile.sensors.columns().items():
-                nodes.setdefault(stream.partition("/")[0], {})[stream] = columns
-        return nodes
+    def sensor_nodes(self) -> dict[str, list[str]]:
+        return {} if self.kind == "replay" else sensor_nodes(self.profile)
 
     def processes(self) -> dict[str, tuple[str, ...]]:
         """The nodes of each process, upstream first, by role."""

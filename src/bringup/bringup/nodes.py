@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from bringup.devices import open_sensors
+from bringup.devices import open_source
 from bringup.graph import PLAYER, RECORDER, STAGES, Graph
 from gait_core.ros.node import LoopNode, Wiring
 
@@ -18,7 +18,10 @@ def make_node(name: str, graph: Graph, wiring: Wiring) -> LoopNode:
     from sensor_drivers.node import SensorNode
 
     peers = (*graph.sensor_nodes(), *STAGES, RECORDER)
-    return SensorNode(name, wiring, open_sensors(graph, name), peers)
+    # The other leg's topics would leave a desk trial's namespace, so they go beneath it there.
+    other = graph.profile.sensors.serial.other_namespace.strip("/")
+    beneath = "" if graph.kind == "run" else graph.namespace
+    return SensorNode(name, wiring, open_source(graph, name), peers, f"{beneath}/{other}")
 
 
 def _gait_state(_: Graph, wiring: Wiring) -> LoopNode:

@@ -4,11 +4,12 @@ import math
 import socket
 from pathlib import Path
 
-from bringup.devices import make_safe
+from bringup.devices import check_buses, make_safe
 from bringup.graph import Graph
 from bringup.isolation import claim_address, desk_address, live_domain_id, live_namespace
 from gait_core.errors import UserError
 from gait_core.profile import Profile
+from sensor_drivers.wiring import check_wiring
 from trial_tools.pipeline import Pipeline, absent_streams, check_columns, with_recorded_calibration
 from trial_tools.recordings import read_recording
 from trial_tools.trial_files import make_trial_folder
@@ -24,17 +25,13 @@ def plan_run(
     duration_s: float | None = None,
     namespace: str = "",
 ) -> Graph:
-    if not sim and profile.sensors.source == "board":
-        raise UserError(
-            "gaitloop has no drivers for real sensors yet: simulate them with --sim, or publish "
-            "the sensor topics yourself and set sensors.source=topics"
-        )
     if arm and not profile.board.outputs:
         raise UserError("board.outputs is false, so there is nothing to arm: leave out --arm")
     if duration_s is not None and not 0 < duration_s < math.inf:
         raise UserError(f"the duration cannot be {duration_s:g}: give seconds above 0")
-    if profile.sensors.source == "board":
-        _checked_walker_s(profile)
+    check_wiring(profile)
+    if sim:
+        _checked_feed_s(profile)
     return Graph(
         kind="run",
         profile=profile,
@@ -50,16 +47,18 @@ def plan_run(
 
 def plan_demo(profile: Profile, folder: Path) -> Graph:
     domain_id, namespace = desk_address()
-    sensors = profile.sensors.model_copy(update={"source": "board"})
+    if profile.sensors.source == "topics":
+        raise UserError("the demo simulates its own sensors: set sensors.source to board or serial")
+    check_wiring(profile)
     return Graph(
         kind="demo",
-        profile=profile.model_copy(update={"sensors": sensors}),
+        profile=profile,
         folder=folder.absolute(),
         domain_id=domain_id,
         namespace=namespace,
         sim=True,
         arm=True,
-        duration_s=_checked_walker_s(profile),
+        duration_s=_checked_feed_s(profile),
     )
 
 
@@ -94,6 +93,7 @@ def open_trial(graph: Graph) -> socket.socket:
     try:
         if not graph.sim:
             make_safe(graph)  # and finds a fault in the wiring before there is a folder
+            check_buses(graph)
         make_trial_folder(graph.folder)
         graph.save()
         if graph.sim:
@@ -104,11 +104,8 @@ def open_trial(graph: Graph) -> socket.socket:
     return claim
 
 
-def _checked_walker_s(profile: Profile) -> float:
-    """The length of the walker's bout, once it is known to have every channel of the profile."""
-    from trial_tools.simulator import SimulatedSensor, Walker
+def _checked_feed_s(profile: Profile) -> float:
+    """The length of what the simulated chips will feel, once it is known to suit the profile."""
+    from trial_tools.simulator.feed import Feed
 
-    walker = Walker(profile.sim.scenario, profile.sim.seed)
-    for columns in profile.sensors.columns().values():
-        SimulatedSensor(walker, columns, lambda stamp_ns: stamp_ns)
-    return walker.duration_s
+    return Feed(profile).duration_s if profile.sensors.source != "topics" else math.inf

@@ -69,6 +69,9 @@ class Status:
             self._note(f"valve told to close, {delay_ms:.0f} ms after detection", "green")
             self._unanswered_ns = None
 
+    def warn(self, text: str) -> None:
+        self._note(text, "yellow")
+
     def show(self, actuator: ActuatorState | None) -> None:
         if actuator is not None and actuator.state is not self._gate:
             self._gate = actuator.state

@@ -73,7 +73,7 @@ def run_trial(graph: Graph) -> dict[str, Any]:
             children.start()
             recorder = host.add(make_recorder(graph, host.wiring))
             with Status(graph) as status:
-                recorder.on_row = status.add
+                recorder.on_row, recorder.on_warning = status.add, status.warn
 
                 def is_over() -> bool:
                     status.show(recorder.actuator)

@@ -156,7 +156,7 @@ class Pins:
 
     def __init__(self, board: Board, kind: str = "auto") -> None:
         self._board = board
-        self._chips = _explained(board.gpio_chips, "the GPIO chips")
+        self._chips = explained(board.gpio_chips, "the GPIO chips")
         found = [k for k, header in HEADERS.items() if self._chips.keys() & set(header.gpio[16][0])]
         if kind == "auto" and not found:
             raise UserError(
@@ -189,11 +189,11 @@ class Pins:
         return self._open(pin, "in", "pull_up" if self._header.has_bias else "default")
 
     def pwm(self, pin: int) -> Pwm:
-        return _explained(lambda: self._board.open_pwm(*self.find_pwm(pin)), f"PWM on pin {pin}")
+        return explained(lambda: self._board.open_pwm(*self.find_pwm(pin)), f"PWM on pin {pin}")
 
     def _open(self, pin: int, direction: str, bias: str) -> Line:
         place = self.find_line(pin)
-        return _explained(lambda: self._board.open_line(*place, direction, bias), f"pin {pin}")
+        return explained(lambda: self._board.open_line(*place, direction, bias), f"pin {pin}")
 
     def _look_up(self, table: Mapping[int, FoundT], pin: int, function: str) -> FoundT:
         if pin not in table:
@@ -202,7 +202,10 @@ class Pins:
         return table[pin]
 
 
-def _explained(open_it: Callable[[], FoundT], what: str) -> FoundT:
+def explained(
+    open_it: Callable[[], FoundT], what: str, if_absent: str = "check the board's boot settings"
+) -> FoundT:
+    """Opens a device, or says in one line why not and how to mend that."""
     deadline_s = time.monotonic() + _BUSY_WAIT_S
     while True:
         try:
@@ -214,5 +217,5 @@ def _explained(open_it: Callable[[], FoundT], what: str) -> FoundT:
             mend = {
                 errno.EBUSY: "stop the program that holds it",
                 errno.EACCES: "give this user the device's group, and log in again",
-            }.get(error.errno or 0, "check the board's boot settings")
+            }.get(error.errno or 0, if_absent)
             raise UserError(f"cannot open {what} ({error.strerror}): {mend}") from None

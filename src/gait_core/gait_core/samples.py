@@ -11,6 +11,8 @@ from typing import Final
 
 NS_PER_S: Final = 1_000_000_000
 GRAVITY_M_S2: Final = 9.81
+STANDARD_GRAVITY_M_S2: Final = 9.80665  # the g in which sensors are rated
+PA_PER_PSI: Final = 6894.757
 
 SEGMENTS: Final = ("shank", "thigh", "foot")
 IMU_AXES: Final = ("gyro_x", "gyro_y", "gyro_z", "accel_x", "accel_y", "accel_z")

@@ -6,7 +6,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
 from gait_core.errors import UserError
+from gait_core.profile.calibration import Calibration
+from gait_core.samples import imu_columns
 from gait_core.text import open_text
 from trial_tools.recordings import Recording, read_recording
 
@@ -19,6 +23,7 @@ class Trial:
     facts: Mapping[str, str]
     span: tuple[float, float] = (0.0, 1.0)  # the part to use, as shares of its length
     onsets_s: tuple[float, ...] | None = None  # of its stumbles, from a labels file
+    calibration: Calibration | None = None  # instead of the one that a bag was recorded with
 
     @property
     def set_name(self) -> str:
@@ -49,6 +54,7 @@ class Trial:
     @cached_property
     def recording(self) -> Recording:
         whole = read_recording(self.path)
+        whole = _turned(whole, self.calibration or Calibration())
         return whole if self.span == (0, 1) else whole.part(*self.span)
 
     def start(self, share: float) -> "Trial":
@@ -56,6 +62,24 @@ class Trial:
 
     def end(self, share: float) -> "Trial":
         return replace(self, span=(1 - share, 1.0))
+
+
+def _turned(recording: Recording, given: Calibration) -> Recording:
+    """With its IMUs in the body frame, since labels and training work on whole columns."""
+    imus = given.imu or Calibration.model_validate(recording.calibration).imu
+    streams = dict(recording.streams)
+    for segment, imu in imus.items():
+        if stream := streams.get(f"imu/{segment}"):
+            names = imu_columns(segment)
+            axes = np.column_stack(
+                [stream.columns.get(name, 0 * stream.stamps_ns) for name in names]
+            )
+            gyro, accel = axes[:, :3] - imu.gyro_bias_rad_s, axes[:, 3:]
+            turned = np.vstack([imu.rotation @ gyro.T, imu.rotation @ accel.T])
+            streams[f"imu/{segment}"] = replace(
+                stream, columns=dict(zip(names, turned, strict=True))
+            )
+    return replace(recording, streams=streams, calibration={})
 
 
 def find_trials(paths: Iterable[Path]) -> list[Trial]:

@@ -11,7 +11,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.serialization import deserialize_message
 
 from gait_core.matching import Match, Matcher
-from gait_core.ros.node import PATIENT_WAIT_S, LoopNode, Wiring
+from gait_core.ros.node import PATIENT_WAIT_S, SENSOR_TROUBLE, LoopNode, Wiring
 from gait_core.ros.topics import (
     ACTUATOR_STATE,
     ANKLE_REFERENCE,
@@ -32,6 +32,7 @@ _ROW_TOPICS = (GAIT_STATE, INTENT, ACTUATOR_STATE)
 _ROW_WAIT_S = 3 * PATIENT_WAIT_S  # longer than the two later stages can wait together
 _ROWS_PER_PROGRESS = 10
 _FIRST_ROW_WAIT_S = 20.0
+_MAX_WARNINGS = 50
 _QUIET_S = 0.25
 _MAX_DRAIN_S = 3.0
 
@@ -53,6 +54,7 @@ class RecorderNode(LoopNode):
     ) -> None:
         super().__init__("recorder", wiring)
         self.on_row: Callable[[Row], None] = lambda _: None
+        self.on_warning: Callable[[str], None] = lambda _: None
         self.actuator: ActuatorState | None = None  # the latest, which may have no row
         self.first_row_s: float | None = None
         self.summary: dict[str, Any] | None = None  # set by `close`
@@ -77,7 +79,7 @@ class RecorderNode(LoopNode):
             callback = partial(self._record, topic)
             self.create_subscription(TOPICS[topic].message_type, topic, callback, qos, raw=True)
         self.create_subscription(
-            DiagnosticArray, wiring.diagnostics_topic, partial(self._log, DIAGNOSTICS), 50, raw=True
+            DiagnosticArray, wiring.diagnostics_topic, self._record_diagnostics, 50, raw=True
         )
 
     def tick(self, now_s: float) -> None:
@@ -117,6 +119,16 @@ class RecorderNode(LoopNode):
             self._writer.tally.note_gate(value.state, value.reason)
         if topic in _ROW_TOPICS:
             self._write(self._rows.push(topic, value, now_s))
+
+    def _record_diagnostics(self, data: bytes) -> None:
+        self._log(DIAGNOSTICS, data)
+        for status in deserialize_message(data, DiagnosticArray).status:
+            if (status.name.rpartition("/")[0] or "/") != self.get_namespace():
+                continue  # another leg's
+            for text in (item.value for item in status.values if item.key == SENSOR_TROUBLE):
+                if text not in self._writer.warnings and len(self._writer.warnings) < _MAX_WARNINGS:
+                    self.warn(text)
+                    self.on_warning(text)
 
     def _log(self, bag_topic: str, data: bytes) -> None:
         if not self.wiring.replaying:

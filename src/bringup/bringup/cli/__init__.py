@@ -21,6 +21,7 @@ for command in (
     trials.demo,
     trials.run,
     trials.replay,
+    trials.doctor,
     trials.make_safe,
     desk.analyze,
     desk.calibrate,

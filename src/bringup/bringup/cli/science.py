@@ -2,6 +2,7 @@
 
 import shlex
 import sys
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -27,6 +28,18 @@ def _labelled_trials(paths: list[Path], labels: Path | None) -> list["Trial"]:
     from trial_tools.onsets import with_labels
 
     return with_labels(find_trials(paths), labels) if labels else find_trials(paths)
+
+
+def _in_body_frame(trials: list["Trial"], overrides: list[str] | None) -> list["Trial"]:
+    from gait_core.profile import build_profile
+
+    calibration = build_profile({}, overrides or ()).calibration
+    return [replace(trial, calibration=calibration) for trial in trials]
+
+
+def _less_calibration(overrides: list[str]) -> list[str]:
+    """A trial's recording is already turned, and must not be turned twice."""
+    return [one for one in overrides if one.partition("=")[0].strip() != "calibration"]
 
 
 def label(recordings: Recordings, *, out: OutFile) -> None:
@@ -70,10 +83,9 @@ def evaluate(
     if not only and find_spec("skl2onnx") is None:
         topics = [topic for topic in topics if topic.prepare is None]
         print("Methods that are trained on each file are left out: they need the train extra.")
-    trials, settings = (
-        _labelled_trials(folders, labels),
-        all_overrides(overrides, calibration, models, choose=False),
-    )
+    settings = all_overrides(overrides, calibration, models, choose=False)
+    trials = _in_body_frame(_labelled_trials(folders, labels), settings)
+    settings = _less_calibration(settings)
     # Each job reads its own copy, so that recordings do not pile up in memory.
     work = Parallel(jobs, return_as="generator")(
         delayed(score_trial)(trial.start(1.0), topics, settings) for trial in trials
@@ -115,6 +127,7 @@ def train(
     ] = None,
     jobs: Jobs = 1,
     overrides: Overrides = None,
+    calibration: CalibrationOption = None,
 ) -> None:
     """Train a model, score it on people left out, and write it as ONNX with its card."""
     from gait_core.profile import read_profile_file
@@ -131,12 +144,13 @@ def train(
         task = method
     if bool(recordings) == bool(wearer) or (wearer and task != "stumble"):
         raise UserError("give recordings to train on, or else `train stumble --wearer WALK` alone")
+    overrides = all_overrides(overrides, calibration)
     stated = read_profile_file(terms, "terms file") if terms else {}
     options = Options(
         seed=seed,
         updates=updates,
         bayesian=bayesian,
-        overrides=overrides or (),
+        overrides=_less_calibration(overrides),
         terms={name: str(text) for name, text in stated.items()},
         command=one_line(shlex.join(["gaitloop", *sys.argv[1:]])),
         progress=with_progress if jobs == 1 else iter,
@@ -145,14 +159,14 @@ def train(
     if wearer:
         from trial_tools.training.wearer import personalise
 
-        data, report = personalise(Trial(wearer, {}), options)
+        data, report = personalise(_in_body_frame([Trial(wearer, {})], overrides)[0], options)
         out.write_bytes(data)
         rows: list[tuple[str | float, ...]] = [
             (name, *(one[name] for one in report.values())) for name in report["before"]
         ]
         print_table("On the last quarter of the walk, left out of training", ("", *report), rows)
     else:
-        trials = _labelled_trials(recordings or [], labels)
+        trials = _in_body_frame(_labelled_trials(recordings or [], labels), overrides)
         print(f"Training {task} on {len(trials)} recording(s).", flush=True)
         data, topics, results = train_and_validate(task, trials, options, folds, jobs)
         out.write_bytes(data)

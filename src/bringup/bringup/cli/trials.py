@@ -14,7 +14,7 @@ from bringup.cli.options import (
     ProfileOption,
     all_overrides,
 )
-from bringup.cli.output import complain, print_summary
+from bringup.cli.output import complain, one_line, print_summary
 
 if TYPE_CHECKING:
     from bringup.graph import Graph
@@ -92,6 +92,29 @@ def replay(
 
     settings = load_profile(profile, all_overrides(overrides, calibration, models))
     _run(plan_replay(recording, settings, out, rate=rate, composed=not processes))
+
+
+def doctor(
+    *,
+    profile: ProfileOption,
+    sim: Annotated[bool, typer.Option("--sim", help="Check the simulated board.")] = False,
+    overrides: Overrides = None,
+    calibration: CalibrationOption = None,
+    models: Models = None,
+) -> None:
+    """Check buses, chips and pins, without driving any output. Keep the leg upright and still."""
+    from bringup.doctor import examine
+    from bringup.profiles import load_profile
+
+    settings = load_profile(
+        profile, ["sim.scenario=stand", *all_overrides(overrides, calibration, models)]
+    )
+    failures = 0
+    for finding in examine(settings, sim):
+        failures += finding.verdict == "FAIL"
+        print(one_line(f"{finding.verdict:<4}  {finding.subject}: {finding.text}"), flush=True)
+    print(f"{failures} check(s) failed." if failures else "Every check passed.")
+    raise typer.Exit(1 if failures else 0)
 
 
 def make_safe(

@@ -7,6 +7,8 @@ sensors:
     segments: [shank]
   piezo:
     channels: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]
+    adc: mcp3208
+    offset_v: [1.65]  # the amplifiers rest at half the supply
     rate_hz: 500
 intent:
   stumble: learned

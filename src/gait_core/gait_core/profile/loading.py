@@ -114,7 +114,7 @@ def _explain(error: Mapping[str, Any]) -> str:
         message = error["msg"].removeprefix("Value error, ")
         return f"{key}: {message}: mend it, or run `gaitloop calibrate` again"
     if error["type"] == "extra_forbidden":
-        sections = {name.rsplit(".", depth)[0] for name in known for depth in range(3)}
+        sections = {name.rsplit(".", depth)[0] for name in known for depth in range(4)}
         return f"unknown key {key!r}: did you mean {nearest(key, sorted(sections))}?"
     value = error["input"]
     message = error["msg"].removeprefix("Value error, ")

@@ -1,22 +1,45 @@
 """Rewrites the table of settings in the manual: `make docs`."""
 
 import json
+import re
 import sys
 from pathlib import Path
 
 from gait_core.profile.schema import Profile
-from gait_core.profile.settings import list_settings
+from gait_core.profile.settings import Setting, list_settings
 
+_ALIKE = {
+    r"imu\.(shank|thigh|foot)\.": "imu.<segment>.",
+    r"^sensors\.(fsr|piezo|emg|pressure|potentiometer)\.": "sensors.<group>.",
+}
 MARK = "<!-- `make docs` writes the rest of this page from the schema. -->\n"
 
 
 def settings_table() -> str:
+    """Sections that have the same settings share a row, and their defaults are listed in turn."""
+    alike: dict[str, list[Setting]] = {}
+    for setting in list_settings(Profile()):
+        key = setting.key
+        for pattern, name in _ALIKE.items():
+            key = re.sub(pattern, name, key)
+        alike.setdefault(key, []).append(setting)
     rows = ["Key | Type | Default | Unit | Allowed | Description", "---|---|---|---|---|---"]
-    for one in list_settings(Profile()):
-        default = f"{one.value:g}" if one.kind == "number" else json.dumps(one.value)
-        cells = (f"`{one.key}`", one.kind, default.replace('"', ""), one.unit, one.allowed)
+    for key, (one, *others) in alike.items():
+        defaults = [_default(setting) for setting in (one, *others)]
+        default = ", ".join(defaults if len(set(defaults)) > 1 else defaults[:1])
+        cells = (f"`{key if others else one.key}`", one.kind, default, one.unit, one.allowed)
         rows.append(" | ".join((*cells, one.description)))
     return "".join(f"| {row} |\n" for row in rows)
+
+
+def _default(setting: Setting) -> str:
+    if setting.key.endswith(".address"):
+        return f"0x{setting.value:X}"
+    return (
+        f"{setting.value:g}"
+        if setting.kind == "number"
+        else json.dumps(setting.value).replace('"', "")
+    )
 
 
 if __name__ == "__main__":

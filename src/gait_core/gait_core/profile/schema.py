@@ -10,55 +10,10 @@ from pydantic import Field, model_validator
 from gait_core.profile.actuator import Ankle, Knee, Safety
 from gait_core.profile.calibration import Calibration
 from gait_core.profile.gait import Gait
-from gait_core.profile.section import ChannelName, Section, number
-from gait_core.samples import CHANNEL_PREFIXES, MARKER, imu_columns
+from gait_core.profile.section import Section, number
+from gait_core.profile.sensors import Sensors
 
 FORMAT_VERSION: Final = 1
-
-
-class Imus(Section):
-    segments: tuple[Literal["shank", "thigh", "foot"], ...] = Field(
-        ("shank",), description="Segments that carry an IMU."
-    )
-    rate_hz: float = number(100, "Hz", 50, 1000, "Sample rate. The shank's paces the loop.")
-
-
-class Channels(Section):
-    channels: tuple[ChannelName, ...] = Field((), description="Channel names; none if not fitted.")
-    rate_hz: float = number(100, "Hz", 20, 2000, "Sample rate.")
-
-
-class MarkerButton(Section):
-    fitted: bool = Field(False, description="Whether the researcher has a button to mark events.")
-    rate_hz: float = number(50, "Hz", 20, 500, "How often it is read.")
-
-
-class Sensors(Section):
-    source: Literal["board", "topics"] = Field(
-        "board",
-        description="`board`: gaitloop's sensor nodes. `topics`: your own nodes publish the "
-        "sensor topics.",
-    )
-    imu: Imus = Imus()
-    fsr: Channels = Channels()
-    piezo: Channels = Channels()
-    emg: Channels = Channels()
-    pressure: Channels = Channels()
-    potentiometer: Channels = Channels()
-    marker: MarkerButton = MarkerButton()
-
-    def columns(self) -> dict[str, tuple[str, ...]]:
-        """The columns of each fitted stream."""
-        fitted = {f"imu/{segment}": imu_columns(segment) for segment in self.imu.segments}
-        for stream, prefix in CHANNEL_PREFIXES.items():
-            if names := getattr(self, stream).channels:
-                fitted[stream] = tuple(prefix + name for name in names)
-        if self.marker.fitted:
-            fitted[MARKER] = (MARKER,)
-        return fitted
-
-    def all_columns(self) -> tuple[str, ...]:
-        return tuple(column for columns in self.columns().values() for column in columns)
 
 
 class IntentSettings(Section):
@@ -84,6 +39,9 @@ class BoardSettings(Section):
     kind: Literal["auto", "pi4", "pi5", "coral"] = Field(
         "auto", description="The computer. `auto` tells by its GPIO chips' labels."
     )
+    i2c_hz: int = number(
+        400_000, "Hz", 10_000, 1_000_000, "The I2C clock that the board is set to."
+    )
     outputs: bool = Field(
         True, description="If false, no pin is opened and commands are only published."
     )
@@ -94,10 +52,14 @@ class Sim(Section):
         "walk", description="What the simulated walker does, over and over."
     )
     seed: int = number(0, "", 0, 2**31 - 1, "Seed of its strides, noise and bias.")
-    fault: Literal["none", "silent", "frozen", "nan", "high", "exception", "pin"] = Field(
+    recording: str = Field("", description="A recording to feed the simulated chips, instead.")
+    fault: Literal[
+        "none", "silent", "frozen", "nan", "high", "exception", "unplugged", "brownout", "pin"
+    ] = Field(
         "none",
-        description="A failure to rehearse: a sensor that goes silent, freezes, gives NaN, reads "
-        "too high or raises an exception, or a pin that cannot be written.",
+        description="A failure to rehearse. A driver goes `silent` or `frozen`, gives `nan` or too "
+        "`high` a value, or raises an `exception`; a chip is `unplugged` for a second or has a "
+        "`brownout`; or a `pin` cannot be written.",
     )
     fault_topic: str = Field("imu/shank", description="The sensor that fails.")
     fault_at_s: float = number(5, "s", 0, 3600, "When it fails, from the start of the walk.")
@@ -126,6 +88,8 @@ class Profile(Section):
                 "plantarflex": self.ankle.plantarflex_pin,
                 "dorsiflex": self.ankle.dorsiflex_pin,
             }
+        if self.sensors.marker.fitted and self.sensors.source == "board":
+            pins["marker"] = self.sensors.marker.pin
         if self.safety.stop_button_pin:
             pins["stop_button"] = self.safety.stop_button_pin
         return pins

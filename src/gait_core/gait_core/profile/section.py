@@ -27,6 +27,8 @@ class Section(BaseModel):
         # YAML reads `on` and `yes` as true, which would otherwise pass for 1.
         if isinstance(value, bool) and cls.model_fields[info.field_name].annotation is not bool:
             raise ValueError("this is not a true-or-false setting")
+        if isinstance(value, str) and info.field_name == "address":
+            return int(value, 0) if value.lower().startswith("0x") else value
         names = value if isinstance(value, list) and info.field_name in _NAME_LISTS else []
         if len(set(map(str, names))) < len(names):
             raise ValueError("a name is listed twice")

@@ -9,7 +9,14 @@ from pydantic.fields import FieldInfo
 
 from gait_core.profile.calibration import Calibration
 
-_TYPE_NAMES = {float: "number", int: "whole number", bool: "true or false", str: "text"}
+_TYPE_NAMES: dict[Any, str] = {
+    float: "number",
+    int: "whole number",
+    bool: "true or false",
+    str: "text",
+    tuple: "list",
+    dict: "table",
+}
 
 
 @dataclass(frozen=True)
@@ -34,15 +41,11 @@ def list_settings(section: BaseModel, prefix: str = "") -> Iterator[Setting]:
         yield Setting(
             key=prefix + name,
             value=float(value) if info.annotation is float else value,
-            kind="list" if isinstance(value, tuple) else _kind(info.annotation),
+            kind=_TYPE_NAMES.get(get_origin(info.annotation) or info.annotation, "choice"),
             unit=str(extra.get("unit", "")),
             allowed=_allowed(info),
             description=info.description or "",
         )
-
-
-def _kind(annotation: Any) -> str:
-    return _TYPE_NAMES.get(annotation, "choice")
 
 
 def _allowed(info: FieldInfo) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, ClassVar
 
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock
 from rclpy.clock_type import ClockType
@@ -21,6 +21,7 @@ from gait_core.ros.sensor_messages import write_stamp
 from gait_core.ros.topics import DIAGNOSTICS, TOPICS
 from gait_core.samples import SENSOR_STREAMS
 
+SENSOR_TROUBLE = "sensor"  # the key of a diagnostic value that names a sensor's trouble
 QUEUE_DEPTH = 400  # the most that Fast DDS keeps by default
 _HEALTH_PERIOD_S = 1.0
 _DISCOVERY_TIMEOUT_S = 15.0
@@ -66,6 +67,7 @@ class LoopNode(Node):
         super().__init__(name, namespace=wiring.namespace, enable_rosout=False)
         self.wiring = wiring
         self.warning = ""  # for the next diagnostic
+        self.sensor_troubles: Sequence[str] = ()  # likewise
         self.finished = False  # set by a node whose work is done, to end its process
         self._matcher: Matcher | None = None
         self._on_match: Callable[[Match], None] = lambda _: None
@@ -74,8 +76,10 @@ class LoopNode(Node):
         self._diagnostics = self.create_publisher(DiagnosticArray, wiring.diagnostics_topic, 10)
         self._declare(settings)
 
-    def sender(self, topic: str) -> Receiver:
+    def sender(self, topic: str, namespace: str = "") -> Receiver:
+        """With a `namespace`, the topic is another leg's."""
         spec = TOPICS[topic]
+        topic = f"{namespace}/{topic}" if namespace else topic
         publisher = self.create_publisher(spec.message_type, topic, self.wiring.qos())
         receivers = self.wiring.receivers.setdefault(topic, [])
 
@@ -171,6 +175,7 @@ class LoopNode(Node):
             level=level,
             name=self.get_fully_qualified_name(),
             message=text,
+            values=[KeyValue(key=SENSOR_TROUBLE, value=one) for one in self.sensor_troubles],
             hardware_id=self.wiring.profile.name,
         )
         message = DiagnosticArray(status=[status])
@@ -185,5 +190,9 @@ class LoopNode(Node):
                     additional_constraints=f"{setting.allowed} {setting.unit}".strip(),
                     read_only=True,
                 )
-                value = list(setting.value) if setting.kind == "list" else setting.value
+                value = setting.value
+                if setting.kind in ("list", "table"):  # a parameter's array has one plain type
+                    value = [
+                        str(item) for item in (value.items() if setting.kind == "table" else value)
+                    ]
                 self.declare_parameter(setting.key, value, descriptor, ignore_override=True)

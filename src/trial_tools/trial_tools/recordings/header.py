@@ -4,8 +4,8 @@ import math
 import re
 
 from gait_core.errors import UserError
+from gait_core.samples import PA_PER_PSI, STANDARD_GRAVITY_M_S2
 
-_STANDARD_GRAVITY_M_S2 = 9.80665
 _DEGREE = math.radians(1)
 _ANGLE_UNITS = {"rad": 1.0, "deg": _DEGREE, "°": _DEGREE}
 # The first pattern that a column's name contains decides which units it may have.
@@ -15,9 +15,9 @@ _UNITS = {
     "^ref_force$": {"n": 1.0},
     "^ref_|^marker$": {},
     "^potentiometer_": _ANGLE_UNITS,
-    "^pressure_": {"pa": 1.0, "kpa": 1e3, "bar": 1e5, "psi": 6894.757, "psig": 6894.757},
+    "^pressure_": {"pa": 1.0, "kpa": 1e3, "bar": 1e5, "psi": PA_PER_PSI, "psig": PA_PER_PSI},
     "_gyro_": {"rad/s": 1.0, "deg/s": _DEGREE, "°/s": _DEGREE, "dps": _DEGREE},
-    "_accel_": {"m/s2": 1.0, "m/s²": 1.0, "m/s^2": 1.0, "g": _STANDARD_GRAVITY_M_S2},
+    "_accel_": {"m/s2": 1.0, "m/s²": 1.0, "m/s^2": 1.0, "g": STANDARD_GRAVITY_M_S2},
     "": {"v": 1.0, "mv": 1e-3},
 }
 _TITLE = re.compile(r"(?P<name>.*?)\s*(?:[(\[](?P<unit>[^()\[\]]*)[)\]])?", re.DOTALL)

@@ -6,8 +6,7 @@ Rated figures are the sources'. The leg's mass and the damper's strength are pla
 import math
 from dataclasses import dataclass
 
-from actuator_control.pneumatics import PA_PER_PSI
-from gait_core.samples import GRAVITY_M_S2
+from gait_core.samples import GRAVITY_M_S2, PA_PER_PSI
 from gait_core.states import Solenoid
 
 SERVO_TRAVEL_S = 0.24  # from open to closed: 95° at 0.15 s for each 60°

@@ -1,12 +1,10 @@
-"""The walker, and sensors that read it with noise and bias."""
+"""The walker, and what sensors with noise and bias would record of it."""
 
 import zlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from gait_core.errors import UserError, nearest
 from gait_core.samples import NS_PER_S
 from trial_tools.recordings.recording import Floats, Recording
 from trial_tools.scoring import gait_percent
@@ -70,60 +68,13 @@ class Walker:
     def record(self, rate_hz: float = 100) -> Recording:
         """The bout as every sensor would record it, with the truth."""
         time_s = np.arange(0, self.duration_s - 1 / RATE_HZ, 1 / rate_hz)
-        columns = {column: _Channel(self, column).read(time_s) for column in self.signals}
+        columns = {column: self._sensed(column, time_s) for column in self.signals}
         nearest_rows = np.rint(time_s * RATE_HZ).astype(int)
         columns |= {name: values[nearest_rows] for name, values in self.truth().items()}
         return Recording.from_columns(np.rint(time_s * NS_PER_S).astype(np.int64), columns)
 
-
-class _Channel:
-    def __init__(self, walker: Walker, column: str) -> None:
-        if column not in walker.signals:
-            raise UserError(
-                f"the simulated walker has no {column}: "
-                f"did you mean {nearest(column, walker.signals)}?"
-            )
-        self._time_s, self._signal = walker.motion.time_s, walker.signals[column]
-        self._rng = np.random.default_rng([walker.seed, zlib.crc32(column.encode())])
-        self._noise, bias = next(errors for part, errors in _ERRORS.items() if part in column)
-        self._bias = self._rng.normal(0, bias)
-
-    def read(self, time_s: ArrayLike) -> Floats:
-        exact = np.interp(np.asarray(time_s), self._time_s, self._signal)
-        return np.asarray(exact + self._rng.normal(self._bias, self._noise, np.shape(exact)))
-
-
-class SimulatedSensor:
-    """Reads some of a walker's columns in real time."""
-
-    def __init__(
-        self,
-        walker: Walker,
-        columns: Iterable[str],
-        agree_start: Callable[[int], int],
-        fault: str = "none",
-        fault_at_s: float = 0,
-    ) -> None:
-        """`agree_start` turns the first read's stamp into the one at which the bout began."""
-        self._channels = {column: _Channel(walker, column) for column in columns}
-        self._duration_s = walker.duration_s
-        self._agree_start = agree_start
-        self._start_ns: int | None = None
-        self._fault, self._fault_at_s = fault, fault_at_s
-        self._last: dict[str, float] | None = None
-
-    def read(self, stamp_ns: int) -> dict[str, float] | None:
-        if self._start_ns is None:
-            self._start_ns = self._agree_start(stamp_ns)
-        time_s = (stamp_ns - self._start_ns) / NS_PER_S
-        fault = self._fault if time_s >= self._fault_at_s else "none"
-        if fault == "exception":
-            raise RuntimeError("a simulated fault in a sensor's driver")
-        if fault == "silent":
-            return None
-        if fault in ("nan", "high"):
-            return dict.fromkeys(self._channels, np.nan if fault == "nan" else 1e6)
-        if fault != "frozen" or self._last is None:
-            time_s %= self._duration_s
-            self._last = {column: float(one.read(time_s)) for column, one in self._channels.items()}
-        return self._last
+    def _sensed(self, column: str, time_s: Floats) -> Floats:
+        rng = np.random.default_rng([self.seed, zlib.crc32(column.encode())])
+        noise, bias = next(errors for part, errors in _ERRORS.items() if part in column)
+        exact = np.interp(time_s, self.motion.time_s, self.signals[column])
+        return np.asarray(exact + rng.normal(rng.normal(0, bias), noise, len(time_s)))

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from trial_tools.recordings.recording import Floats
-from trial_tools.signals import RATE_HZ
+from trial_tools.signals import RATE_HZ, smoothed
 from trial_tools.training.variation import Segment
 
 _THIGH_M = 0.42
@@ -159,6 +159,32 @@ STUMBLES: dict[str, Callable[[np.random.Generator, Leg, int, int], Stumble]] = {
     "buckle": buckle,
     "uneven": uneven,
 }
+
+
+def milder(leg: Leg, disturbed: Leg, share: float) -> Leg:
+    """That share of a disturbance: a scuff or a wobble, which is part of walking."""
+
+    def between(before: Segment, after: Segment) -> Segment:
+        pairs = zip(vars(before).values(), vars(after).values(), strict=True)
+        return Segment(*(old + share * (new - old) for old, new in pairs))
+
+    thigh = leg.thigh and disturbed.thigh and between(leg.thigh, disturbed.thigh)
+    return Leg(between(leg.shank, disturbed.shank), thigh)
+
+
+def roughened(rng: np.random.Generator, leg: Leg) -> Leg:
+    """Somebody else's soft tissue: the same stride, with stronger or weaker jolts and jiggles."""
+    cutoff_hz, gain = rng.uniform(3, 8), rng.uniform(0.5, 2.2)
+
+    def rough(segment: Segment) -> Segment:
+        rate, motion = (
+            smooth + gain * (values - smooth)
+            for values in (segment.rate_rad_s, segment.motion_m_s2)
+            for smooth in [smoothed(values, cutoff_hz)]
+        )
+        return Segment(rate, segment.pitch_rad, motion)
+
+    return Leg(rough(leg.shank), leg.thigh and rough(leg.thigh))
 
 
 def knocked(rng: np.random.Generator, leg: Leg, swings: list[tuple[int, int]]) -> Leg:

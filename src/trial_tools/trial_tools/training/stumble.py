@@ -14,7 +14,7 @@ from trial_tools.recordings.recording import Floats
 from trial_tools.signals import RATE_HZ
 from trial_tools.training.contract import Options, Trained
 from trial_tools.training.legs import Walk, as_recorded, sensed
-from trial_tools.training.perturbation import STUMBLES, Leg, knocked
+from trial_tools.training.perturbation import STUMBLES, Leg, knocked, milder, roughened
 from trial_tools.training.recurrent import (
     CHUNK_STEPS,
     Episode,
@@ -29,16 +29,19 @@ from trial_tools.training.sampling import chances, excerpt
 from trial_tools.training.stumble_labels import label_stumbles
 from trial_tools.training.variation import fidget
 
-_UPDATES = 2800
+_UPDATES = 1500
 _UNITS = 64
-_SHARES = {"real": 0.13, "perturbed": 0.3, "plain": 0.35, "hard": 0.19, "fidget": 0.03}
+_SHARES = {"real": 0.13, "perturbed": 0.33, "plain": 0.32, "hard": 0.19, "fidget": 0.03}
 _KIND_ODDS = (0.33, 0.25, 0.14, 0.16, 0.12)  # in the order of STUMBLES
 _KNOCK_SHARE = 0.2
+_ROUGH_SHARE = 0.4
+_MILD_SHARE = 0.3  # of perturbations
+_MILD_SIZES = (0.15, 0.4)
 _GLITCH_SHARE = 0.1
-_MINING_ROUNDS = 4
+_MINING_ROUNDS = 3
 _HARD_MOMENTS = 250
-_FALSE_ALARM_WEIGHT = 3.0
-_URGENT_WEIGHT = 5.0  # for the first steps of a real stumble, so that it is called early
+_FALSE_ALARM_WEIGHT = 4.0
+_URGENT_WEIGHT = 3.0  # for the first steps of a real stumble, so that it is called early
 _URGENT_STEPS = 6
 _CLEAR_STEPS = 25
 _RECOVERY_STEPS = 130
@@ -102,6 +105,8 @@ class Episodes:
         for first in np.flatnonzero(np.diff(labels == 1, prepend=True) & (labels == 1)):
             labels[first : first + _URGENT_STEPS] = _URGENT_WEIGHT
         leg, swings = self.walks[index].played(at, speed, rng.lognormal(0, 0.08))
+        if rng.random() < _ROUGH_SHARE:
+            leg = roughened(rng, leg)
         if rng.random() < _KNOCK_SHARE:
             leg = knocked(rng, leg, swings)
         if kind == "perturbed" and not labels.any():
@@ -110,6 +115,9 @@ class Episodes:
                 if free_from <= toe_off and strike < len(labels) - 45 and rng.random() < 0.7:
                     make = list(STUMBLES.values())[rng.choice(len(STUMBLES), p=_KIND_ODDS)]
                     stumble = make(rng, leg, toe_off, strike)
+                    if rng.random() < _MILD_SHARE:
+                        leg = milder(leg, stumble.leg, rng.uniform(*_MILD_SIZES))
+                        continue
                     leg, free_from = stumble.leg, stumble.plain + _RECOVERY_STEPS
                     labels[stumble.onset + 1 : free_from] = np.nan
                     labels[stumble.plain : stumble.plain + _CLEAR_STEPS] = 1

@@ -1,0 +1,92 @@
+"""What the IMU drivers share."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from typing import ClassVar
+
+from gait_core.errors import UserError
+from gait_core.profile.sensors import Imus
+from gait_core.samples import STANDARD_GRAVITY_M_S2
+from sensor_drivers.buses import Registers
+from sensor_drivers.protocols import ChipError
+
+# A chip samples faster than it is read, so that each read finds a new sample that is still fresh.
+_OVERSAMPLING = 3
+_CLIPPED_COUNTS = 32_750  # some chips saturate a little short of 32767
+
+
+class ImuChip(ABC):
+    ID_REGISTER: ClassVar[int]
+    IDS: ClassVar[Mapping[int, str]]
+    BYTES_A_READ: ClassVar[int]  # on the wire, with addresses
+    RATE_CODES: ClassVar[Mapping[float, int]]
+    # By range: its code, and the °/s or g of one count.
+    GYRO_RANGES: ClassVar[Mapping[int, tuple[int, float]]]
+    ACCEL_RANGES: ClassVar[Mapping[int, tuple[int, float]]]
+
+    def __init__(self, registers: Registers, settings: Imus, name: str) -> None:
+        self.check_settings(settings)
+        self.name, self.clipped = name, False
+        self.identity = ""
+        self._registers = registers
+        fast_enough = [hz for hz in self.RATE_CODES if hz >= _OVERSAMPLING * settings.rate_hz]
+        self._chip_hz = min(fast_enough, default=max(self.RATE_CODES))
+        self._rate_code = self.RATE_CODES[self._chip_hz]
+        self._gyro_code, deg_s = self.GYRO_RANGES[settings.gyro_range_deg_s]
+        self._accel_code, g = self.ACCEL_RANGES[settings.accel_range_g]
+        self._scales = [math.radians(deg_s)] * 3 + [g * STANDARD_GRAVITY_M_S2] * 3
+
+    @classmethod
+    def check_settings(cls, settings: Imus) -> None:
+        chip = next(iter(cls.IDS.values()))
+        for key, ranges in (
+            ("gyro_range_deg_s", cls.GYRO_RANGES),
+            ("accel_range_g", cls.ACCEL_RANGES),
+        ):
+            if getattr(settings, key) not in ranges:
+                raise UserError(
+                    f"an {chip} has no range of {getattr(settings, key)}: set sensors.imu.{key} "
+                    f"to one of {', '.join(map(str, sorted(ranges)))}"
+                )
+        if settings.rate_hz > max(cls.RATE_CODES):
+            raise UserError(
+                f"an {chip} gives at most {max(cls.RATE_CODES):g} Hz: lower sensors.imu.rate_hz"
+            )
+
+    def set_up(self) -> Iterator[float]:
+        (seen,) = self._registers.read(self.ID_REGISTER)
+        if seen not in self.IDS:
+            known = ", ".join(f"0x{code:02X} ({chip})" for code, chip in self.IDS.items())
+            raise ChipError(
+                f"its ID is 0x{seen:02X}, not {known}: check which chip the profile names"
+            )
+        self.identity = f"{self.IDS[seen]} (ID 0x{seen:02X})"
+        yield from self._reset()
+        for register, value in self._configuration().items():
+            self._registers.write(register, value)
+        yield 0.1  # the gyro starts up, and its first samples are wrong
+        self.check()
+
+    def check(self) -> None:
+        for register, value in self._configuration().items():
+            if self._registers.read(register)[0] != value:
+                raise ChipError("it lost its settings, as after a brown-out: check its supply")
+
+    def read(self) -> Sequence[float] | None:
+        counts = self._read_counts()
+        if counts is None:
+            return None
+        self.clipped = max(map(abs, counts)) >= _CLIPPED_COUNTS
+        return [count * scale for count, scale in zip(counts, self._scales, strict=True)]
+
+    @abstractmethod
+    def _reset(self) -> Iterator[float]: ...
+
+    @abstractmethod
+    def _configuration(self) -> Mapping[int, int]:
+        """Each register's value, in the order to write them."""
+
+    @abstractmethod
+    def _read_counts(self) -> Sequence[int] | None:
+        """Gyro x, y and z, then accelerometer, in a right-handed frame; None if not new."""

@@ -1,0 +1,58 @@
+"""InvenSense's MPU6050, MPU9250 and their siblings, which boards are often mislabelled among."""
+
+import struct
+from collections.abc import Iterator, Mapping, Sequence
+
+from sensor_drivers.chips.imu import ImuChip
+
+_DIVIDER, _CONFIG, _GYRO_CONFIG, _ACCEL_CONFIG, _ACCEL_CONFIG_2 = range(0x19, 0x1E)
+_INT_ENABLE, _INT_STATUS, _POWER_1, _POWER_2 = 0x38, 0x3A, 0x6B, 0x6C
+_RESET, _PLL_CLOCK, _DATA_READY = 0x80, 0x01, 0x01
+_LOW_PASS_184_HZ, _LOW_PASS_94_HZ = 1, 2  # with the filter off, the divider works differently
+
+
+class Mpu(ImuChip):
+    ID_REGISTER = 0x75
+    IDS = {
+        0x68: "MPU6050",
+        0x70: "MPU6500",
+        0x71: "MPU9250",
+        0x73: "MPU9255",
+        0x74: "MPU6515",
+        0x78: "MPU6880",
+    }
+    BYTES_A_READ = 18 + 5
+    RATE_CODES = {200: 4, 250: 3, 500: 1, 1000: 0}
+    GYRO_RANGES = {250: (0, 1 / 131), 500: (1, 1 / 65.5), 1000: (2, 1 / 32.8), 2000: (3, 1 / 16.4)}
+    ACCEL_RANGES = {2: (0, 1 / 16384), 4: (1, 1 / 8192), 8: (2, 1 / 4096), 16: (3, 1 / 2048)}
+
+    def _reset(self) -> Iterator[float]:
+        self._registers.write(_POWER_1, _RESET)
+        yield 0.1
+
+    def _configuration(self) -> Mapping[int, int]:
+        low_pass = _LOW_PASS_184_HZ if self._chip_hz == 1000 else _LOW_PASS_94_HZ
+        own_accel_filter = not self.identity.startswith("MPU6050")
+        return {
+            _POWER_1: _PLL_CLOCK,
+            _POWER_2: 0,
+            _DIVIDER: self._rate_code,
+            _CONFIG: low_pass,
+            _GYRO_CONFIG: self._gyro_code << 3,
+            _ACCEL_CONFIG: self._accel_code << 3,
+            **({_ACCEL_CONFIG_2: low_pass} if own_accel_filter else {}),
+            _INT_ENABLE: _DATA_READY,
+        }
+
+    def _read_counts(self) -> Sequence[int] | None:
+        status, *accel, _, gyro_x, gyro_y, gyro_z = struct.unpack(
+            ">B7h", self._registers.read(_INT_STATUS, 15)
+        )
+        if not status & _DATA_READY:
+            return None
+        # It can wake from a brown-out still measuring, at eight times the sensitivity.
+        if self._registers.read(_GYRO_CONFIG, 2) != bytes(
+            [self._gyro_code << 3, self._accel_code << 3]
+        ):
+            self.check()
+        return (gyro_x, gyro_y, gyro_z, *accel)

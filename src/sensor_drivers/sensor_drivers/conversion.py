@@ -1,0 +1,74 @@
+"""Turns what a chip or a microcontroller reads into columns: SI units, in the body frame."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from gait_core.profile.sensors import (
+    Channels,
+    Fsrs,
+    Imu,
+    Potentiometers,
+    Pressures,
+    Sensors,
+    axes_matrix,
+)
+from gait_core.samples import CHANNEL_PREFIXES, MARKER, PA_PER_PSI, imu_columns
+
+Conversion = Callable[[Sequence[float]], dict[str, float]]
+
+
+def conversion(sensors: Sensors, stream: str) -> Conversion:
+    if stream == MARKER:
+        return lambda levels: {MARKER: float(levels[0] > 0)}
+    if stream.startswith("imu/"):
+        segment = stream.removeprefix("imu/")
+        return _mounting(getattr(sensors.imu, segment), segment)
+    return _analogue(getattr(sensors, stream), CHANNEL_PREFIXES[stream])
+
+
+def _mounting(imu: Imu, segment: str) -> Conversion:
+    picks = [
+        next((axis, sign) for axis, sign in enumerate(row) if sign) for row in axes_matrix(imu.axes)
+    ]
+    picks += [(axis + 3, sign) for axis, sign in picks]
+    biases, columns = (*imu.gyro_bias_rad_s, 0, 0, 0), imu_columns(segment)
+    return lambda read: {
+        column: sign * (read[axis] - biases[axis])
+        for column, (axis, sign) in zip(columns, picks, strict=True)
+    }
+
+
+def _analogue(group: Channels, prefix: str) -> Conversion:
+    count = len(group.channels)
+    offsets_v, gains = (values * (count // len(values)) for values in (group.offset_v, group.gain))
+    slope, start = _line(group)
+    columns = [prefix + name for name in group.channels]
+    curves = (
+        {prefix + n: np.transpose(c) for n, c in group.force_curves.items()}
+        if isinstance(group, Fsrs)
+        else {}
+    )
+
+    def convert(volts: Sequence[float]) -> dict[str, float]:
+        values = {
+            column: start + slope * gain * (one - offset_v)
+            for column, one, offset_v, gain in zip(columns, volts, offsets_v, gains, strict=True)
+        }
+        for column, (known_v, known_n) in curves.items():
+            values[f"{column}_force"] = float(np.interp(values[column], known_v, known_n))
+        return values
+
+    return convert
+
+
+def _line(group: Channels) -> tuple[float, float]:
+    """The slope and the value at 0 V of a group's unit."""
+    if isinstance(group, Pressures):
+        return group.full_scale_psig * PA_PER_PSI / group.full_scale_v, 0.0
+    if isinstance(group, Potentiometers):
+        rad_v = group.travel_m / group.lever_m / (group.end_v - group.start_v)
+        slope, first_v = (-rad_v, group.end_v) if group.reverse else (rad_v, group.start_v)
+        return slope, math.radians(group.start_deg) - slope * first_v
+    return 1.0, 0.0

@@ -1,0 +1,100 @@
+"""Refuses wiring that cannot work, with the arithmetic, before any bus is opened."""
+
+from collections import defaultdict
+
+from gait_core.errors import UserError, nearest
+from gait_core.profile import Profile
+from gait_core.profile.sensors import OTHER_LEG, SKIPPED_COLUMN, TIME_COLUMN, Channels, Sensors
+from gait_core.samples import CHANNEL_PREFIXES, stream_of
+from sensor_drivers.chips import ADCS, IMUS
+
+_MOST_BUSY_SHARE = 0.8  # the rest is for the gaps between transfers, and for retries
+_CLOCKS_A_BYTE = 9
+_CHARACTERS_A_NUMBER = 6
+
+
+def check_wiring(profile: Profile) -> dict[str, float]:
+    """Returns the share of the time that each bus is busy."""
+    sensors = profile.sensors
+    if sensors.source == "topics":
+        return {}
+    loads = _serial_load(sensors) if sensors.source == "serial" else _chip_loads(profile)
+    for bus, parts in loads.items():
+        if sum(parts.values()) > _MOST_BUSY_SHARE:
+            raise UserError(
+                f"{bus} would be busy {sum(parts.values()):.0%} of the time ({' + '.join(parts)}), "
+                f"and {_MOST_BUSY_SHARE:.0%} is the most: lower a rate, or use a faster bus or chip"
+            )
+    return {bus: sum(parts.values()) for bus, parts in loads.items()}
+
+
+def _chip_loads(profile: Profile) -> dict[str, dict[str, float]]:
+    imus, i2c_hz = profile.sensors.imu, profile.board.i2c_hz
+    loads: dict[str, dict[str, float]] = defaultdict(dict)
+    places: dict[str, str] = {}
+
+    def claim(place: str, user: str, sharing: bool = False) -> None:
+        if place in places and not (sharing and places[place] == user):
+            raise UserError(f"{places[place]} and {user} are both at {place}: move one")
+        places[place] = user
+
+    for segment in imus.segments:
+        imu = getattr(imus, segment)
+        IMUS[imu.chip].check_settings(imus)
+        claim(f"address 0x{imu.address:02X} of I2C bus {imu.bus}", f"the {segment} IMU")
+        read_s = _CLOCKS_A_BYTE * IMUS[imu.chip].BYTES_A_READ / i2c_hz
+        loads[f"I2C bus {imu.bus}"][f"{segment} {imus.rate_hz:g} Hz × {1000 * read_s:.2f} ms"] = (
+            imus.rate_hz * read_s
+        )
+    for name in CHANNEL_PREFIXES:
+        group: Channels = getattr(profile.sensors, name)
+        if not group.channels:
+            continue
+        adc = ADCS[group.adc]
+        bus = f"{adc.BUS_KIND} bus {adc.bus_of(group)}"
+        users = [*zip(group.wired_inputs(), (f"{name} {c}" for c in group.channels), strict=True)]
+        users += [(group.probe_input, "a probe")] * (group.probe_input >= 0)
+        for wired_input, user in users:
+            if wired_input > 15:
+                raise UserError(f"sensors.{name} has over 16 channels: a bus takes no more")
+            chip = wired_input // adc.INPUTS_A_CHIP
+            if (
+                adc.BUS_KIND == "I2C"
+            ):  # a conversion is several transfers, which must not interleave
+                claim(
+                    f"address 0x{0x48 + chip:02X} of {bus}",
+                    f"the ADS1115 of sensors.{name}",
+                    sharing=True,
+                )
+            else:
+                claim(f"chip select {chip} of {bus}", f"an {group.adc}", sharing=True)
+            claim(f"input {wired_input} of {bus}", user, sharing=user == "a probe")
+        read_s = adc.conversion_s(i2c_hz)
+        part = f"{name} {len(users)} inputs × {group.rate_hz:g} Hz × {1000 * read_s:.3f} ms"
+        loads[bus][part] = len(users) * group.rate_hz * read_s
+    return loads
+
+
+def _serial_load(sensors: Sensors) -> dict[str, dict[str, float]]:
+    link, fitted = sensors.serial, sensors.all_columns()
+    named = [column for column in link.columns if column != SKIPPED_COLUMN]
+    for column in named:
+        if column.removeprefix(OTHER_LEG) not in fitted and column != TIME_COLUMN:
+            guess = nearest(column, (*fitted, TIME_COLUMN, SKIPPED_COLUMN))
+            raise UserError(
+                f"sensors.serial.columns has {column!r}, which is not fitted: did you mean {guess}?"
+            )
+        if named.count(column) > 1:
+            raise UserError(f"sensors.serial.columns has {column} twice: name one of them skip")
+    for column in fitted:
+        # An IMU may print only some of its axes.
+        stream = stream_of(column) or ""
+        if column not in named and not (
+            stream.startswith("imu/") and stream in map(stream_of, named)
+        ):
+            raise UserError(
+                f"sensors.serial.columns lacks {column}: list what the board prints, in order"
+            )
+    bits = 10 * _CHARACTERS_A_NUMBER * len(link.columns)
+    part = f"{sensors.imu.rate_hz:g} lines a second × about {bits} bits, at {link.baud} baud"
+    return {"the serial link": {part: sensors.imu.rate_hz * bits / link.baud}}

@@ -1,0 +1,243 @@
+"""Wires simulated chips to simulated buses as a profile describes, beneath the real drivers."""
+
+import errno
+import math
+import os
+from collections.abc import Callable
+from functools import partial, reduce
+from operator import xor
+
+import periphery
+
+from gait_core.profile import Profile
+from gait_core.profile.sensors import OTHER_LEG, TIME_COLUMN, Channels
+from gait_core.samples import CHANNEL_PREFIXES, MARKER, NS_PER_S, Sample, stream_of
+from sensor_drivers.protocols import Source, Trouble
+from sensor_drivers.sources import make_source
+from trial_tools.simulator import chips
+from trial_tools.simulator.feed import Feed
+
+_IMUS = {
+    "lsm6ds3": (chips.Lsm6ds3, 0x69),
+    "lsm9ds1": (chips.Lsm9ds1, 0x68),
+    "mpu6050": (chips.Mpu, 0x68),
+    "mpu9250": (chips.Mpu, 0x71),
+}
+_UNPLUGGED_S = 1.0
+
+
+class _I2cBus:
+    def __init__(self) -> None:
+        self.chips: dict[int, chips.I2cChip] = {}
+
+    def transfer(self, address: int, messages: list[periphery.I2C.Message]) -> None:
+        if address not in self.chips:
+            raise OSError(errno.EREMOTEIO, os.strerror(errno.EREMOTEIO))
+        first, *replies = messages
+        data = self.chips[address].transfer(bytes(first.data), sum(len(m.data) for m in replies))
+        for reply in replies:
+            reply.data = data
+
+    def close(self) -> None:
+        """There is nothing to let go of."""
+
+
+class _Button(chips.SimulatedChip):
+    def read(self) -> bool:
+        return self.unplugged or self.signal(self.clock())[0] < 0.5
+
+    def write(self, value: bool) -> None:
+        raise OSError(errno.EPERM, "an input")
+
+    def close(self) -> None:
+        """There is nothing to let go of."""
+
+
+class _Arduino(chips.SimulatedChip):
+    """Prints a banner, then its lines as their times come."""
+
+    def __init__(self, profile: Profile, feed: Feed, clock: chips.Clock) -> None:
+        self._profile, self._feed = profile, feed
+        self._columns = profile.sensors.columns()
+        super().__init__(lambda _: (), clock)
+
+    def power_on(self) -> None:
+        self._started_s: float | None = None
+        self._lines = 0
+
+    def read(self, size: int) -> bytes:
+        if self.unplugged:
+            raise OSError(errno.EIO, os.strerror(errno.EIO))
+        if self._started_s is None:
+            self._started_s = self.clock()
+            return b"\xf8insole ready\r\n"
+        period_s, text = 1 / self._profile.sensors.imu.rate_hz, b""
+        while self._started_s + self._lines * period_s <= self.clock():
+            text += self._line(self._lines * period_s, self._started_s)
+            self._lines += 1
+        return text
+
+    def close(self) -> None:
+        self.power_on()  # opening a port restarts the board
+
+    def _line(self, own_s: float, started_s: float) -> bytes:
+        link = self._profile.sensors.serial
+        numbers = {
+            TIME_COLUMN: float(
+                int(own_s * (1e6 if link.time_unit == "us" else 1e3)) % 2**link.time_bits
+            )
+        }
+        for stream, columns in self._columns.items():
+            numbers.update(zip(columns, self._feed.at(stream, started_s + own_s), strict=True))
+        cells = []
+        for name in (column.removeprefix(OTHER_LEG) for column in link.columns):
+            unit = link.volts_per_unit if stream_of(name) in CHANNEL_PREFIXES else 1
+            unit = math.radians(link.gyro_deg_s_per_unit) if "_gyro_" in name else unit
+            unit = 9.80665 * link.accel_g_per_unit if "_accel_" in name else unit
+            cells.append(
+                f"{numbers.get(name, 0) / unit:.{0 if unit < 0.01 or name == TIME_COLUMN else 4}f}"
+            )
+        line = ",".join(cells).encode()
+        return line + b"*%02X" % reduce(xor, line) * link.checksum + b"\r\n"
+
+
+class SimulatedBuses:
+    def __init__(self, profile: Profile, clock: chips.Clock) -> None:
+        """`clock` gives the seconds since the walk began."""
+        self._profile, self._clock, self._feed = profile, clock, Feed(profile)
+        self._i2c: dict[int, _I2cBus] = {}
+        self._spi: dict[tuple[int, int], chips.Mcp] = {}
+        self.chips: dict[str, list[chips.SimulatedChip]] = {}  # by topic
+        sensors = profile.sensors
+        self._arduino = _Arduino(profile, self._feed, clock)
+        self._button = _Button(partial(self._feed.at, MARKER), clock)
+        for stream in sensors.columns():
+            if sensors.source == "serial":
+                self.chips[stream] = [self._arduino]
+            elif stream.startswith("imu/"):
+                imu = getattr(sensors.imu, stream.removeprefix("imu/"))
+                make, identity = _IMUS[imu.chip]
+                chip = self.i2c(imu.bus).chips[imu.address] = make(
+                    partial(self._feed.at, stream), clock, identity
+                )
+                self.chips[stream] = [chip]
+            else:
+                self.chips[stream] = (
+                    [self._button] if stream == MARKER else self._converters(stream)
+                )
+
+    def i2c(self, bus: int) -> _I2cBus:
+        return self._i2c.setdefault(bus, _I2cBus())
+
+    def spi(self, bus: int, chip_select: int, clock_hz: int) -> chips.Mcp:
+        return self._spi[bus, chip_select]
+
+    def button(self, pin: int) -> _Button:
+        return self._button
+
+    def port(self, path: str, baud: int) -> _Arduino:
+        return self._arduino
+
+    def _converters(self, stream: str) -> list[chips.SimulatedChip]:
+        group: Channels = getattr(self._profile.sensors, stream)
+        width, found = 4 if group.adc == "ads1115" else 8, list[chips.SimulatedChip]()
+        for index in sorted(
+            {one // width for one in (*group.wired_inputs(), group.probe_input) if one >= 0}
+        ):
+            if group.adc == "ads1115":
+                signal = _Inputs(self._feed, index * width, width)
+                chip = self.i2c(1 if group.bus < 0 else group.bus).chips[0x48 + index] = (
+                    chips.Ads1115(signal, self._clock)
+                )
+                found.append(chip)
+            else:
+                new = chips.Mcp(
+                    _Inputs(self._feed, index * width, width),
+                    self._clock,
+                    10 if group.adc == "mcp3008" else 12,
+                    group.reference_v,
+                )
+                found.append(self._spi.setdefault((max(group.bus, 0), index), new))
+            assert isinstance(found[-1].signal, _Inputs)
+            found[-1].signal.groups[stream] = group
+        return found
+
+
+class _Inputs:
+    """The volts on one converter's inputs, which several groups of sensors may share."""
+
+    def __init__(self, feed: Feed, first: int, count: int) -> None:
+        self.groups: dict[str, Channels] = {}
+        self._feed, self._inputs = feed, range(first, first + count)
+        self._last: tuple[int, list[float]] = (-1, [])
+
+    def __call__(self, time_s: float) -> list[float]:
+        if self._last[0] != (millisecond := round(1000 * time_s)):  # one look serves a whole scan
+            volts = {}
+            for stream, group in self.groups.items():
+                volts[group.probe_input] = 3.3
+                volts.update(zip(group.wired_inputs(), self._feed.at(stream, time_s), strict=True))
+            self._last = (millisecond, [volts.get(one, 0.0) for one in self._inputs])
+        return self._last[1]
+
+
+class _Failing:
+    """A source that fails as `sim.fault` says."""
+
+    def __init__(
+        self, source: Source, buses: SimulatedBuses, profile: Profile, clock: chips.Clock
+    ) -> None:
+        self.topics, self.rate_hz = source.topics, source.rate_hz
+        self._source, self._sim, self._clock = source, profile.sim, clock
+        self._chips = buses.chips[self._sim.fault_topic]
+        self._last: Sample | None = None
+        self._struck = False
+
+    def poll(self, stamp_ns: int) -> list[tuple[str, Sample]]:
+        since_s = self._clock() - self._sim.fault_at_s
+        fault = self._sim.fault if since_s >= 0 else "none"
+        if fault == "exception":
+            raise RuntimeError("a simulated fault in a sensor's driver")
+        for chip in self._chips:
+            chip.unplugged = fault == "unplugged" and since_s < _UNPLUGGED_S
+            if fault in ("unplugged", "brownout") and not self._struck:
+                chip.power_on()
+        self._struck = since_s >= 0
+        samples = []
+        for topic, sample in self._source.poll(stamp_ns):
+            if topic == self._sim.fault_topic:
+                if fault == "silent":
+                    continue
+                if fault in ("nan", "high"):
+                    sample = Sample(
+                        sample.stamp_ns,
+                        dict.fromkeys(sample.values, math.nan if fault == "nan" else 1e6),
+                    )
+                elif fault == "frozen" and self._last:
+                    sample = Sample(sample.stamp_ns, self._last.values)
+                self._last = sample
+            samples.append((topic, sample))
+        return samples
+
+    def troubles(self) -> list[Trouble]:
+        return self._source.troubles()
+
+    def close(self) -> None:
+        self._source.close()
+
+
+def simulated_source(
+    node: str, profile: Profile, now_ns: Callable[[], int], agree_start: Callable[[int], int] = int
+) -> Source:
+    """`agree_start` turns the time of the first read into the one at which the walk began."""
+    start_ns: int | None = None
+
+    def clock() -> float:
+        nonlocal start_ns
+        start_ns = agree_start(now_ns()) if start_ns is None else start_ns
+        return (now_ns() - start_ns) / NS_PER_S
+
+    buses = SimulatedBuses(profile, clock)
+    source = make_source(node, profile, buses)
+    fails = profile.sim.fault not in ("none", "pin") and profile.sim.fault_topic in source.topics
+    return _Failing(source, buses, profile, clock) if fails else source

@@ -1,0 +1,218 @@
+"""Chips at the level of their registers, for the real drivers to talk to.
+
+They are written from the register tables and share no constant with the drivers, so that a mistake
+on one side shows on the other.
+"""
+
+import errno
+import math
+import os
+import random
+import struct
+from collections.abc import Callable, Sequence
+
+Clock = Callable[[], float]
+Signal = Callable[[float], Sequence[float]]  # takes a time
+
+_G_M_S2 = 9.80665
+
+
+class SimulatedChip:
+    """Set `unplugged` or `stuck`, or call `power_on`, to make it fail."""
+
+    def __init__(self, signal: Signal, clock: Clock) -> None:
+        self.signal, self.clock = signal, clock
+        self.unplugged = self.stuck = False
+        self.no_answer_errno = errno.EREMOTEIO
+        self._noise = random.Random(0)
+        self.power_on()
+
+    def power_on(self) -> None:
+        """Loses every setting, as in a brown-out."""
+
+    def _counts(self, value: float, low: int, high: int) -> int:
+        return min(max(round(value + self._noise.gauss(0, 0.7)), low), high)
+
+
+class I2cChip(SimulatedChip):
+    def transfer(self, written: bytes, count: int) -> bytes:
+        if self.unplugged:
+            raise OSError(self.no_answer_errno, os.strerror(self.no_answer_errno))
+        if len(written) > 1:
+            self.write(written[0], written[1:])
+        return self.read(written[0], count) if count else b""
+
+    def write(self, register: int, data: bytes) -> None:
+        raise NotImplementedError
+
+    def read(self, register: int, count: int) -> bytes:
+        raise NotImplementedError
+
+
+class _Imu(I2cChip):
+    def __init__(self, signal: Signal, clock: Clock, identity: int) -> None:
+        self.identity = identity
+        super().__init__(signal, clock)
+
+    def power_on(self) -> None:
+        self.memory = bytearray(128)
+        self._sampled = -1
+
+    def write(self, register: int, data: bytes) -> None:
+        self.memory[register : register + len(data)] = data
+
+    def _new_counts(self, rate_hz: float, per_deg_s: float, per_g: float) -> list[int] | None:
+        """The latest sample, if the chip has taken one since it was last asked."""
+        tick = math.floor(self.clock() * rate_hz)
+        if not rate_hz or tick == self._sampled:
+            return None
+        self._sampled = tick
+        if not self.stuck:
+            felt = self.signal(tick / rate_hz)
+            exact = [math.degrees(v) * per_deg_s for v in felt[:3]] + [
+                v / _G_M_S2 * per_g for v in felt[3:]
+            ]
+            self._last = [self._counts(value, -32768, 32767) for value in exact]
+        return self._last
+
+    def _burst(self, register: int, count: int, increments: int) -> bytes:
+        return bytes(
+            self.memory[register : register + count]
+            if increments
+            else [self.memory[register]] * count
+        )
+
+
+class Lsm6ds3(_Imu):
+    def power_on(self) -> None:
+        super().power_on()
+        self.memory[0x0F], self.memory[0x12] = self.identity, 0x04
+
+    def write(self, register: int, data: bytes) -> None:
+        super().write(register, data)
+        if self.memory[0x12] & 0x01:
+            self.power_on()
+        self.memory[0x12] &= 0x7F  # rebooting the trim clears its own bit
+
+    def read(self, register: int, count: int) -> bytes:
+        accel, gyro = self.memory[0x10], self.memory[0x11]
+        rate_hz = (0, 12.5, 26, 52, 104, 208, 416, 833, 1660)[min(accel >> 4, gyro >> 4)]
+        mdps = 4.375 if gyro & 0x02 else (8.75, 17.5, 35, 70)[gyro >> 2 & 3]
+        mg = (0.061, 0.488, 0.122, 0.244)[accel >> 2 & 3]
+        if counts := self._new_counts(rate_hz, 1000 / mdps, 1000 / mg):
+            self.memory[0x22:0x2E] = struct.pack("<6h", *counts)
+            self.memory[0x1E] = 0x03
+        data = self._burst(register, count, self.memory[0x12] & 0x04)
+        if register == 0x22:
+            self.memory[0x1E] = 0
+        return data
+
+
+class Lsm9ds1(_Imu):
+    def power_on(self) -> None:
+        super().power_on()
+        self.memory[0x0F], self.memory[0x22] = self.identity, 0x04
+
+    def write(self, register: int, data: bytes) -> None:
+        super().write(register, data)
+        if self.memory[0x22] & 0x01:
+            self.power_on()
+
+    def read(self, register: int, count: int) -> bytes:
+        gyro, accel = self.memory[0x10], self.memory[0x20]
+        rate_hz = (0, 14.9, 59.5, 119, 238, 476, 952)[gyro >> 5]
+        mdps = {0: 8.75, 1: 17.5, 3: 70}[gyro >> 3 & 3]
+        mg = (0.061, 0.732, 0.122, 0.244)[accel >> 3 & 3]
+        if counts := self._new_counts(rate_hz, 1000 / mdps, 1000 / mg):
+            for first, enables, (x, y, z) in ((0x18, 0x1E, counts[:3]), (0x28, 0x1F, counts[3:])):
+                on = self.memory[enables]
+                axes = (
+                    min(-x, 32767) * (on >> 3 & 1),
+                    y * (on >> 4 & 1),
+                    z * (on >> 5 & 1),
+                )  # left-handed
+                self.memory[first : first + 6] = struct.pack("<3h", *axes)
+            self.memory[0x17] = 0x03
+        data = self._burst(register, count, self.memory[0x22] & 0x04)
+        if register in (0x18, 0x28):
+            self.memory[0x17] &= ~(0x02 if register == 0x18 else 0x01)
+        return data
+
+
+class Mpu(_Imu):
+    def power_on(self) -> None:
+        super().power_on()
+        # The 6050 starts asleep. Its siblings start measuring, at 250°/s and 2 g.
+        self.memory[0x75], self.memory[0x6B] = (
+            self.identity,
+            0x40 if self.identity == 0x68 else 0x01,
+        )
+
+    def write(self, register: int, data: bytes) -> None:
+        super().write(register, data)
+        if self.memory[0x6B] & 0x80:
+            self.power_on()
+
+    def read(self, register: int, count: int) -> bytes:
+        base_hz = 8000 if self.memory[0x1A] & 7 in (0, 7) else 1000
+        awake = not self.memory[0x6B] & 0x40 and not self.memory[0x6C]
+        per_deg_s = (131, 65.5, 32.8, 16.4)[self.memory[0x1B] >> 3 & 3]
+        per_g = (16384, 8192, 4096, 2048)[self.memory[0x1C] >> 3 & 3]
+        if counts := self._new_counts(awake * base_hz / (1 + self.memory[0x19]), per_deg_s, per_g):
+            self.memory[0x3A:0x49] = struct.pack(">B7h", 1, *counts[3:], 0, *counts[:3])
+        data = self._burst(register, count, increments=True)
+        if register <= 0x3A < register + count:
+            self.memory[0x3A] = 0
+        return data
+
+
+class Ads1115(I2cChip):
+    """Its signal is the volts on its four inputs."""
+
+    def power_on(self) -> None:
+        self.config, self._result = 0x8583, 0
+
+    def write(self, register: int, data: bytes) -> None:
+        if register != 1:
+            return
+        self.config = data[0] << 8 | data[1] | 0x8000  # a conversion is over by the next transfer
+        if data[0] & 0x80 and not self.stuck:
+            volts, code = self.signal(self.clock()), self.config >> 12 & 7
+            plus, minus = ((0, 1), (0, 3), (1, 3), (2, 3))[code] if code < 4 else (code - 4, None)
+            full_scale_v = (6.144, 4.096, 2.048, 1.024, 0.512, 0.256, 0.256, 0.256)[
+                self.config >> 9 & 7
+            ]
+            across_v = volts[plus] - (0 if minus is None else volts[minus])
+            self._result = self._counts(across_v / full_scale_v * 32768, -32768, 32767)
+
+    def read(self, register: int, count: int) -> bytes:
+        return struct.pack(">H", self.config) if register == 1 else struct.pack(">h", self._result)
+
+
+class Mcp(SimulatedChip):
+    """An MCP3008 or MCP3208, bit by bit. Its signal is the volts on its eight inputs."""
+
+    def __init__(self, signal: Signal, clock: Clock, bits: int, reference_v: float) -> None:
+        super().__init__(signal, clock)
+        self._bits, self._reference_v = bits, reference_v
+        self.floating = "0"  # what the data line reads while the chip does not drive it
+        self._held: dict[int, int] = {}
+
+    def transfer(self, data: bytes) -> bytes:
+        sent = f"{int.from_bytes(data):0{8 * len(data)}b}"
+        reply, start = self.floating * len(sent), sent.find("1")
+        if start >= 0 and not self.unplugged:
+            channel = int(sent[start + 2 : start + 5], 2)
+            if not (self.stuck and channel in self._held):
+                volts = self.signal(self.clock())
+                across_v = volts[channel] - (0 if sent[start + 1] == "1" else volts[channel ^ 1])
+                full = 2**self._bits
+                self._held[channel] = self._counts(across_v / self._reference_v * full, 0, full - 1)
+            # After the start and four more bits, one clock to sample, a null bit, and the result.
+            reply = f"{reply[: start + 6]}0{self._held[channel]:0{self._bits}b}".ljust(
+                len(sent), "0"
+            )
+        return int(reply[: len(sent)], 2).to_bytes(len(data))
+
+    def close(self) -> None:
+        """There is nothing to let go of."""

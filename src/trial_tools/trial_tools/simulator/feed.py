@@ -1,0 +1,72 @@
+"""What the simulated sensors feel: the walker or a recording, as their own axes and volts."""
+
+import math
+from bisect import bisect_right
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from gait_core.errors import UserError, nearest
+from gait_core.profile import Profile
+from gait_core.profile.sensors import Channels, Potentiometers, Pressures, axes_matrix
+from gait_core.samples import CHANNEL_PREFIXES, NS_PER_S, PA_PER_PSI
+from trial_tools.recordings import Recording, read_recording
+from trial_tools.recordings.recording import Floats
+from trial_tools.simulator.motion import RATE_HZ
+from trial_tools.simulator.walker import Walker
+
+
+@lru_cache(maxsize=1)
+def _recording(path: str, scenario: str, seed: int) -> Recording:
+    return read_recording(Path(path)) if path else Walker(scenario, seed).record(RATE_HZ / 2)
+
+
+class Feed:
+    """It loops. An IMU gives rad/s and m/s² along the chip's axes, and the rest give volts."""
+
+    def __init__(self, profile: Profile) -> None:
+        sim, sensors = profile.sim, profile.sensors
+        recording = _recording(sim.recording, sim.scenario, sim.seed)
+        first_ns, last_ns = recording.lead.stamps_ns[[0, -1]]
+        self.duration_s = max(float(last_ns - first_ns) / NS_PER_S, 1e-3)
+        self._tables: dict[str, tuple[list[float], Floats]] = {}
+        for stream, columns in sensors.columns().items():
+            known = recording.streams[stream].columns if stream in recording.streams else {}
+            is_imu = stream.startswith("imu/")
+            if not known or not (is_imu or known.keys() >= set(columns)):
+                column = next(c for c in columns if c not in known)
+                raise UserError(
+                    f"{sim.recording or 'the simulated walker'} has no {column}: "
+                    f"did you mean {nearest(column, recording.columns)}?"
+                )
+            time_s = (recording.streams[stream].stamps_ns - first_ns) / NS_PER_S
+            table = np.nan_to_num(np.column_stack([known.get(c, 0 * time_s) for c in columns]))
+            if is_imu:
+                imu = getattr(sensors.imu, stream.removeprefix("imu/"))
+                turn = np.array(axes_matrix(imu.axes))
+                table = np.hstack([table[:, :3] @ turn + imu.gyro_bias_rad_s, table[:, 3:] @ turn])
+            elif stream in CHANNEL_PREFIXES:
+                table = _volts(getattr(sensors, stream), table)
+            self._tables[stream] = (time_s.tolist(), table)
+
+    def at(self, stream: str, time_s: float) -> list[float]:
+        times_s, table = self._tables[stream]
+        time_s = max(time_s, 0.0) % self.duration_s
+        after = min(max(bisect_right(times_s, time_s), 1), len(times_s) - 1)
+        share = (time_s - times_s[after - 1]) / (times_s[after] - times_s[after - 1] or math.inf)
+        row: list[float] = (
+            table[after - 1] + min(max(share, 0), 1) * (table[after] - table[after - 1])
+        ).tolist()
+        return row
+
+
+def _volts(group: Channels, values: Floats) -> Floats:
+    if isinstance(group, Pressures):
+        values = values / PA_PER_PSI / group.full_scale_psig * group.full_scale_v
+    elif isinstance(group, Potentiometers):
+        travelled = (values - math.radians(group.start_deg)) * group.lever_m / group.travel_m
+        values = group.start_v + (group.end_v - group.start_v) * (
+            1 - travelled if group.reverse else travelled
+        )
+    return np.asarray(values / group.gain + group.offset_v)
