@@ -66,16 +66,15 @@ def score_trial(
             if not recording.columns.keys() >= set(pipeline.needs):
                 continue
             # Frames and gait states are most of the work, and many methods have the same ones.
-            gait_key = (profile.sensors, profile.gait, pipeline.tracker.needs)
-            if profile.sensors not in inputs:
+            sensors = profile.sensors.model_dump_json()
+            gait_key = (sensors, profile.gait.model_dump_json(), pipeline.tracker.needs)
+            if sensors not in inputs:
                 found = matches(recording, profile.sensors.all_columns(), pipeline.tracker.stand_in)
-                inputs[profile.sensors] = list(map(Screen(profile.calibration).frame, found))
+                inputs[sensors] = list(map(Screen(profile.calibration).frame, found))
             if gait_key not in gaits:
-                gaits[gait_key] = list(map(pipeline.tracker.update, inputs[profile.sensors]))
+                gaits[gait_key] = list(map(pipeline.tracker.update, inputs[sensors]))
             if settings not in runs:
-                runs[settings] = list(
-                    map(pipeline.finish, inputs[profile.sensors], gaits[gait_key])
-                )
+                runs[settings] = list(map(pipeline.finish, inputs[sensors], gaits[gait_key]))
             trained_on = any(
                 one.name == trial.set_name and trial.subject in one.subjects
                 for model in pipeline.models
