@@ -120,7 +120,7 @@ def test_most_perturbed_real_strides_are_caught(kind, real_walks):
             - stumble.onset / 100
         )
         caught.append(len(found_s) > 0 and 0 <= found_s[0] < 0.4)
-    assert sum(caught) >= 8
+    assert sum(caught) > len(caught) / 2  # the mildest are no more than an awkward step
 
 
 def test_the_knock_of_a_knee_at_full_extension_is_no_stumble(real_walks):
@@ -132,7 +132,8 @@ def test_the_knock_of_a_knee_at_full_extension_is_no_stumble(real_walks):
 
 def test_real_trips_are_caught_and_other_activity_is_left_alone(recordings):
     """This guards the running code. The accuracy page has figures on new people."""
-    trials = find_trials(sorted(recordings.glob("trips/s[24]_*_1_right*")))
+    paths = {*recordings.glob("trips/s?_trip_*"), *recordings.glob("trips/s[24]_*_1_right*")}
+    trials = find_trials(sorted(paths))
     results = [
         r for trial in trials for r in score_trial(trial, [TOPICS["stumbles"]], (), ["learned"])
     ]

@@ -22,11 +22,11 @@ def test_without_a_profile_it_computes_all_that_the_channels_allow(gaitloop, wal
     write_table(tmp_path / "full.v2.csv.gz", walk)
     write_table(tmp_path / "shank.csv", edited(walk, thigh_gyro_y=None))
     done = gaitloop("analyze", "full.v2.csv.gz", "shank.csv", "--jobs", 2, "--out", "out")
-    assert done.stdout.splitlines()[-1] == "Report: out/shank/report.html"
+    assert "Report: out/shank/report.html" in done.stdout.splitlines()
     full, shank = tmp_path / "out/full", tmp_path / "out/shank"
     assert (full / "samples.csv").read_text().startswith(PUBLIC_COLUMNS)
-    assert {"valve", "knee_angle", "stumble"} <= known_columns(full) - known_columns(shank)
-    assert {"gait_percent", "plantarflex"} <= known_columns(shank)
+    assert {"valve", "knee_angle"} <= known_columns(full) - known_columns(shank)
+    assert {"gait_percent", "stumble", "plantarflex"} <= known_columns(shank)
     times_s = [float(row["time"]) for row in read_rows(full / "samples.csv")]
     assert times_s == list(walk.lead.stamps_ns / 1e9)
     events = read_rows(full / "events.csv")

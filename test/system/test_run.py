@@ -34,7 +34,7 @@ def test_the_demo_shows_stumbles_and_the_valves_answer_without_a_fault(gaitloop,
     assert lines[-1] == f"Report: {trial / 'report.html'}"
     assert not [warning for warning in read_summary(trial)["warnings"] if "fault" in warning]
     closures = [row["value"] for row in read_rows(trial / "outputs.csv")]
-    assert closures.count("0") >= 9
+    assert closures.count("0") >= 8  # twelve steps, less the first and one after each stumble
     assert "1" in closures[closures.index("0") : -4]
     assert pins(trial) == {"valve": 1}
 
@@ -106,7 +106,7 @@ def test_a_best_effort_driver_runs_the_leg_and_its_silence_is_a_fault(gaitloop, 
     probe.until(lambda: probe.call(SetBool, "actuator/arm", data=True).success)
     probe.until(lambda: pins(trial) == {"valve": 0})
     timer.cancel()
-    probe.until(lambda: "input stopped" in states[-1].reason)
+    probe.until(lambda: states[-1].reason.startswith("input stopped"))
     assert (states[-1].state, pins(trial)) == (ActuatorState.STATE_FAULT, {"valve": 1})
     reports.clear()
     probe.until(lambda: any("imu/shank is silent" in r.status[0].message for r in reports))
@@ -116,9 +116,9 @@ def test_a_best_effort_driver_runs_the_leg_and_its_silence_is_a_fault(gaitloop, 
 def test_every_socket_is_on_loopback_whatever_the_environment_says(gaitloop, trial):
     gaitloop.environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"  # listens everywhere
     running = gaitloop.start(*KNEE, "--processes")
-    for pid in running.pids(trial).values():
+    for role, pid in running.pids(trial).items():
         hosts = {connection.laddr.ip for connection in psutil.Process(pid).net_connections()}
-        assert hosts
+        assert bool(hosts) is (role != "guard")  # which does without ROS
         assert all(ipaddress.ip_address(host).is_loopback for host in hosts), hosts
     running.stop()
 

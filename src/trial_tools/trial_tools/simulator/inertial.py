@@ -16,7 +16,7 @@ from trial_tools.simulator.motion import RATE_HZ, Motion
 _THIGH_M = -0.42j
 _SHANK_M = -0.42j
 _THIGH_IMU_SHARE = 0.6  # of the way down the segment
-_SHANK_IMU_SHARE = 0.2
+_SHANK_IMU_SHARE = 0.25
 _HEEL_M = -0.05 - 0.07j  # from the ankle
 _BALL_M = 0.13 - 0.07j
 _FOOT_IMU_M = 0.06 - 0.02j
@@ -24,7 +24,7 @@ _ROLL_OVER_RAD = 0.05  # the foot pivots on the heel below this pitch, and on th
 _BODY_SMOOTHING_S = 0.02
 _RING_HZ = 7.0
 _RING_DECAY_S = 0.045
-_RING_M_S2 = {"thigh": 5.0, "shank": 8.0, "foot": 12.0}
+_RING_M_S2 = {"thigh": 3 + 5j, "shank": 5 + 4.5j, "foot": 7 + 12j}
 _SWAY_M_S2 = 1.0
 _JOLT_M_S2 = 2.3 * GRAVITY_M_S2
 _JOLT_S = 0.03
@@ -68,7 +68,7 @@ def inertial_signals(motion: Motion) -> dict[str, Floats]:
     signals: dict[str, Floats] = {}
     for segment, pitch in pitches.items():
         felt = _rate(hip_m_s + _rate(from_hip[segment])) + 1j * GRAVITY_M_S2
-        body = felt / turns[segment] + _RING_M_S2[segment] * (0.6 + 1j) * ring
+        body = felt / turns[segment] + _RING_M_S2[segment] * ring
         axes = (zero, _rate(pitch), zero, body.real, sideways, body.imag)
         signals.update(zip(imu_columns(segment), axes, strict=True))
     return signals

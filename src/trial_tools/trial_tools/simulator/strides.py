@@ -66,16 +66,16 @@ STUMBLES = {
     "held_back": Stride(
         (
             *_until(78),
-            (81, -22, 41, 21),
-            (84, -20, 38, 22),
-            (88, -13, 39, 30),
-            (93, -11, 35, 28),
+            (80, -21.5, 43, 23),
+            (82.5, -20, 44, 28),
+            (87, -13, 47, 38),
+            (93, -11, 40, 33),
             (100, -16, 23, 10),
             (108, -19.5, 7, -9),
             (114, -18, -3.5, -17),
         ),
         end_percent=118,
-        onset_percent=81,
+        onset_percent=80,
     ),
     # The foot lands on an object, rolls sideways, and the knee buckles under load.
     "uneven_ground": Stride(
