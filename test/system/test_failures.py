@@ -7,6 +7,7 @@ comes is measured by measure_rescue.py, since timing is too noisy for a test.
 import os
 import signal
 
+import psutil
 import pytest
 
 from commands import wait_until
@@ -113,3 +114,31 @@ def test_the_stop_button_disarms_and_letting_go_does_not_arm(gaitloop):
     (trial / "stop").unlink()
     wait_until(lambda: is_safe(trial, for_s=2), 5)
     assert "the stop button was pressed" in running.stop().stdout
+
+
+def test_after_everything_is_killed_the_bag_still_reads(gaitloop):
+    running, trial = gaitloop.start(*KNEE), gaitloop.folder / "trial"
+    running.pids(trial)
+    wait_until(lambda: len(read_rows(trial / "samples.csv")) > 250)
+    running.kill()
+    running.wait(-9)
+    assert not (trial / "bag/metadata.yaml").exists()
+    gaitloop("analyze", "trial/bag", "--no-report", "--out", "rescued")
+    written, rescued = (
+        read_rows(t / "samples.csv") for t in (trial, gaitloop.folder / "rescued/bag")
+    )
+    assert float(written[-1]["time"]) - float(rescued[-1]["time"]) < 1
+
+
+def test_a_full_disk_warns_and_the_loop_goes_on(gaitloop):
+    running, trial = gaitloop.start(*ANKLE), gaitloop.folder / "trial"
+    recorder = psutil.Process(running.pids(trial)["recorder"])
+    recorder.rlimit(psutil.RLIMIT_FSIZE, (100_000, 100_000))
+    wait_until(lambda: (trial / "bag/bag_0.mcap").stat().st_size >= 100_000)
+    before = len(read_rows(trial / "outputs.csv"))
+    wait_until(
+        lambda: [row["value"] for row in read_rows(trial / "outputs.csv")[before:]].count("1") > 4
+    )
+    running.process.terminate()
+    assert "recording has stopped" in running.wait(status=2).stdout
+    assert is_safe(trial)

@@ -41,7 +41,7 @@ def test_another_tools_bag_is_read_by_header_stamp_in_any_namespace(storage, tmp
     ("contents", "says"),
     [
         ({"topics": ["/imu/data"]}, "no sensor topic such as imu/shank, only /imu/data"),
-        ({"topics": ["/a/imu/shank", "/b/imu/shank"]}, "one leg"),
+        ({"topics": ["/a/imu/shank", "/b/imu/shank"]}, "choose one leg"),
         ({"topics": ["/fsr"]}, "must be Channels"),
         ({"times_ms": [10, 0]}, "time runs backwards"),
         ({"times_ms": [0, 0]}, "time repeats"),

@@ -44,6 +44,7 @@ class Graph(BaseModel):
     arm: bool = False
     duration_s: float | None = None
     recording: Path | None = None
+    sensor_map: tuple[str, ...] = ()
     rate: float = 1.0
     samples: int | None = None  # how many the recording has
     absent: tuple[str, ...] = ()  # the profile's streams that it lacks

@@ -32,6 +32,7 @@ _RUN_ARGUMENTS: dict[str, tuple[str | None, str]] = {
 }
 _REPLAY_ARGUMENTS: dict[str, tuple[str | None, str]] = {
     "recording": (None, "A table, a rosbag2 or a trial's folder."),
+    "map": ("", "For another tool's file: SEGMENT=SENSOR, with spaces between."),
     "rate": ("1", "Speed, where 1 is real time."),
 }
 
@@ -58,6 +59,7 @@ def describe_replay() -> LaunchDescription:
             load_profile(given["profile"], shlex.split(given["set"])),
             Path(given["out"]),
             rate=_number(given, "rate"),
+            sensor_map=shlex.split(given["map"]),
             composed=_flag(given, "composed"),
         )
 

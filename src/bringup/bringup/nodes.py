@@ -44,10 +44,11 @@ def make_actuator(graph: Graph, wiring: Wiring, guarded: "GuardedOutputs | None"
 
 def _player(graph: Graph, wiring: Wiring) -> LoopNode:
     from trial_tools.player_node import PlayerNode
-    from trial_tools.recordings import read_recording
+    from trial_tools.recordings import SensorMap, read_recording
 
     assert graph.recording is not None
-    return PlayerNode(wiring, read_recording(graph.recording), graph.rate, (*STAGES, RECORDER))
+    recording = read_recording(graph.recording, sensor_map=SensorMap(graph.sensor_map))
+    return PlayerNode(wiring, recording, graph.rate, (*STAGES, RECORDER))
 
 
 def make_recorder(graph: Graph, wiring: Wiring) -> "RecorderNode":

@@ -2,6 +2,7 @@
 
 import math
 import socket
+from collections.abc import Sequence
 from pathlib import Path
 
 from bringup.devices import check_buses, make_safe
@@ -11,7 +12,7 @@ from gait_core.errors import UserError
 from gait_core.profile import Profile
 from sensor_drivers.wiring import check_wiring
 from trial_tools.pipeline import Pipeline, absent_streams, check_columns, with_recorded_calibration
-from trial_tools.recordings import read_recording
+from trial_tools.recordings import SensorMap, read_recording
 from trial_tools.trial_files import make_trial_folder
 
 
@@ -63,11 +64,17 @@ def plan_demo(profile: Profile, folder: Path) -> Graph:
 
 
 def plan_replay(
-    path: Path, profile: Profile, folder: Path, *, rate: float = 1.0, composed: bool = True
+    path: Path,
+    profile: Profile,
+    folder: Path,
+    *,
+    rate: float = 1.0,
+    composed: bool = True,
+    sensor_map: Sequence[str] = (),
 ) -> Graph:
     if not 0 < rate < math.inf:
         raise UserError(f"the rate cannot be {rate:g}: give a number above 0, where 1 is real time")
-    recording = read_recording(path)
+    recording = read_recording(path, sensor_map=SensorMap(sensor_map))
     profile = with_recorded_calibration(profile, recording)
     warnings = check_columns(recording, profile, str(path))
     domain_id, namespace = desk_address()
@@ -79,6 +86,7 @@ def plan_replay(
         namespace=namespace,
         composed=composed,
         recording=path.absolute(),
+        sensor_map=tuple(sensor_map),
         rate=rate,
         samples=len(recording.lead.stamps_ns),
         absent=absent_streams(recording, profile),

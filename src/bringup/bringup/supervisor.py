@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import time
+from contextlib import suppress
 from typing import Any
 
 from bringup.devices import GUARD_PID, clear_up
@@ -83,8 +84,9 @@ def run_trial(graph: Graph) -> dict[str, Any]:
                         and not pids_path.exists()
                     ):
                         draft = pids_path.with_suffix(".draft")
-                        draft.write_text(json.dumps(children.pids()) + "\n")
-                        draft.rename(pids_path)
+                        with suppress(OSError):  # a full disk, which the recorder reports
+                            draft.write_text(json.dumps(children.pids()) + "\n")
+                            draft.rename(pids_path)
                     return host.should_stop() or bool(children.ended())
 
                 host.spin(is_over)

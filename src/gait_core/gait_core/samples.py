@@ -7,6 +7,7 @@ A stream is the columns that one sensor reads together, and is named as its topi
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Final
 
 NS_PER_S: Final = 1_000_000_000
@@ -65,6 +66,11 @@ class Frame:
 
 def to_ns(time_s: float) -> int:
     return round(time_s * NS_PER_S)
+
+
+def seconds_text(stamp_ns: int) -> str:
+    """Exactly, which a float cannot do for the time of day."""
+    return f"{Decimal(stamp_ns).scaleb(-9).normalize():f}"
 
 
 def imu_columns(segment: str) -> tuple[str, ...]:

@@ -15,6 +15,8 @@ from gait_core.text import open_text
 from trial_tools.recordings import Recording, read_recording
 
 INDEX = "index.csv"
+_TABLES = (".csv", ".csv.gz", ".tsv", ".xlsx")
+_BAG_SIGNS = ("bag", "metadata.yaml", "*.mcap")
 
 
 @dataclass(frozen=True)
@@ -82,19 +84,26 @@ def _turned(recording: Recording, given: Calibration) -> Recording:
     return replace(recording, streams=streams, calibration={})
 
 
-def find_trials(paths: Iterable[Path]) -> list[Trial]:
+def expand_folders(paths: Iterable[Path]) -> list[Path]:
     """Each path is a recording, or a folder of tables."""
     files: list[Path] = []
     for path in paths:
-        if not path.exists():
-            raise UserError(f"{path} does not exist: check the path")
-        if path.is_dir() and not (path / "bag").is_dir() and not (path / "metadata.yaml").exists():
-            tables = sorted({*path.glob("*.csv"), *path.glob("*.csv.gz")} - {path / INDEX})
+        if path.is_dir() and not any(map(any, map(path.glob, _BAG_SIGNS))):
+            tables = sorted(
+                p for p in path.iterdir() if p.name.lower().endswith(_TABLES) and p.name != INDEX
+            )
             if not tables:
-                raise UserError(f"{path} holds no .csv or .csv.gz recording: name one that does")
+                raise UserError(f"{path} holds no table and no bag: name one that does")
             files += tables
         elif path.name != INDEX:
             files.append(path)
+    return files
+
+
+def find_trials(paths: Iterable[Path]) -> list[Trial]:
+    files = expand_folders(paths)
+    if missing := [file for file in files if not file.exists()]:
+        raise UserError(f"{missing[0]} does not exist: check the path")
     indexes = {folder: _read_index(folder / INDEX) for folder in {file.parent for file in files}}
     return [Trial(file, indexes[file.parent].get(file.name, {})) for file in dict.fromkeys(files)]
 

@@ -33,6 +33,7 @@ _ROW_WAIT_S = 3 * PATIENT_WAIT_S  # longer than the two later stages can wait to
 _ROWS_PER_PROGRESS = 10
 _FIRST_ROW_WAIT_S = 20.0
 _MAX_WARNINGS = 50
+_SLOW_DISK_S = 1.0
 _QUIET_S = 0.25
 _MAX_DRAIN_S = 3.0
 
@@ -56,6 +57,7 @@ class RecorderNode(LoopNode):
         self.on_row: Callable[[Row], None] = lambda _: None
         self.on_warning: Callable[[str], None] = lambda _: None
         self.actuator: ActuatorState | None = None  # the latest, which may have no row
+        self.disk_error: OSError | None = None
         self.first_row_s: float | None = None
         self.summary: dict[str, Any] | None = None  # set by `close`
         self._writer = TrialWriter(folder, wiring.profile, source, warnings)
@@ -85,6 +87,9 @@ class RecorderNode(LoopNode):
     def tick(self, now_s: float) -> None:
         super().tick(now_s)
         self._write(self._rows.poll(now_s))
+        self._to_disk(self._bag.sync, now_s)
+        if time.monotonic() - now_s > _SLOW_DISK_S:
+            self._warn_once("the disk is slow: the loop goes on, but samples may be missing here")
         if self._writer.tally.rows:
             self._send_progress(self._writer.tally.last_ns)
         start_s = self.first_row_s or self._created_s + _FIRST_ROW_WAIT_S
@@ -126,13 +131,28 @@ class RecorderNode(LoopNode):
             if (status.name.rpartition("/")[0] or "/") != self.get_namespace():
                 continue  # another leg's
             for text in (item.value for item in status.values if item.key == SENSOR_TROUBLE):
-                if text not in self._writer.warnings and len(self._writer.warnings) < _MAX_WARNINGS:
-                    self.warn(text)
-                    self.on_warning(text)
+                self._warn_once(text)
+
+    def _warn_once(self, text: str) -> None:
+        if text not in self._writer.warnings and len(self._writer.warnings) < _MAX_WARNINGS:
+            self.warn(text)
+            self.warning = text
+            self.on_warning(text)
+
+    def _to_disk(self, write: Callable[..., None], *arguments: Any) -> None:
+        """A full disk ends the recording, and must not end a trial that somebody is standing on."""
+        if self.disk_error is None:
+            try:
+                write(*arguments)
+            except OSError as error:
+                if self.wiring.replaying:
+                    raise
+                self.disk_error = error
+                self._warn_once(f"recording has stopped ({error.strerror}): the loop goes on")
 
     def _log(self, bag_topic: str, data: bytes) -> None:
         if not self.wiring.replaying:
-            self._bag.write(bag_topic, self.wiring.clock.now_ns(), data)
+            self._to_disk(self._bag.write, bag_topic, self.wiring.clock.now_ns(), data)
         elif self._stamp_ns is not None:
             # The bag keeps the recording's pace at any rate. Its times cannot be negative, as
             # a recording's can.
@@ -144,7 +164,7 @@ class RecorderNode(LoopNode):
         for match in matches:
             items = {t: item for t, item in match.items.items() if item.stamp_ns == match.stamp_ns}
             row = Row(items[GAIT_STATE], items.get(INTENT), items.get(ACTUATOR_STATE))
-            self._writer.add(row)
+            self._to_disk(self._writer.add, row)
             self._partial_rows += len(items) < len(_ROW_TOPICS)
             self.first_row_s = self.first_row_s or time.monotonic()
             self.on_row(row)

@@ -5,13 +5,13 @@ import json
 import platform
 from collections.abc import Iterable
 from contextlib import ExitStack
-from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 import gait_core
 from gait_core.errors import UserError
 from gait_core.profile import Profile
+from gait_core.samples import seconds_text
 from gait_core.states import Command, GateState, Intent, Mode, Solenoid
 from trial_tools.pipeline import Row, models_used
 from trial_tools.summary import Tally
@@ -66,10 +66,6 @@ def make_trial_folder(folder: Path) -> None:
         ) from None
 
 
-def _time_cell(stamp_ns: int) -> str:
-    return f"{Decimal(stamp_ns).scaleb(-9).normalize():f}"
-
-
 def _cell(value: float | str | None) -> str:
     if value is None or isinstance(value, str):
         return value or ""
@@ -106,7 +102,7 @@ def _cells(row: Row, muscles: Iterable[str]) -> list[str]:
         *(intent.mode_probabilities or [None] * len(Mode)),
         *map(gait.emg_envelopes_v.get, muscles),
     )
-    return [_time_cell(gait.stamp_ns), *map(_cell, values)]
+    return [seconds_text(gait.stamp_ns), *map(_cell, values)]
 
 
 class TrialWriter:
@@ -127,7 +123,7 @@ class TrialWriter:
         self.tally.add(row)
         self._samples.writerow(_cells(row, self._profile.sensors.emg.channels))
         for event in row.events:
-            times = map(_time_cell, (event.occurred_ns, event.stamp_ns))
+            times = map(seconds_text, (event.occurred_ns, event.stamp_ns))
             self._events.writerow((*times, event.kind))
 
     def finish(self, report: bool = True) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from bringup.cli.output import complain
 from gait_core.errors import UserError
 
 _EXTRAS = dict.fromkeys(("onnx", "skl2onnx", "sklearn", "torch"), "train")
+_EXTRAS |= dict.fromkeys(("openpyxl", "pandas", "statsmodels"), "lab")
 
 app = typer.Typer(
     help="Real-time gait estimation and control for prosthetic and orthotic legs.",
@@ -25,11 +26,13 @@ for command in (
     trials.make_safe,
     desk.analyze,
     desk.calibrate,
+    desk.convert,
     desk.profile,
     science.evaluate,
     science.label,
     science.train,
     science.sockets,
+    science.compare,
 ):
     app.command()(command)
 

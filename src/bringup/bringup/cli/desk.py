@@ -8,6 +8,7 @@ import typer
 from bringup.cli.options import (
     CalibrationOption,
     Jobs,
+    MapOption,
     Models,
     OptionalProfile,
     Out,
@@ -20,14 +21,13 @@ from gait_core.errors import UserError
 
 
 def analyze(
-    recordings: Annotated[
-        list[Path], typer.Argument(help="Tables, rosbag2 bags or trials' folders.")
-    ],
+    recordings: Annotated[list[Path], typer.Argument(help="Recordings, or folders of them.")],
     *,
     out: Out,
     profile: OptionalProfile = None,
     no_report: Annotated[bool, typer.Option("--no-report", help="Write no report.html.")] = False,
     jobs: Jobs = 1,
+    maps: MapOption = None,
     overrides: Overrides = None,
     calibration: CalibrationOption = None,
     models: Models = None,
@@ -37,14 +37,17 @@ def analyze(
 
     from bringup.profiles import profile_settings
     from gait_core.profile import build_profile
-    from trial_tools.analysis import trial_name
+    from trial_tools.analysis import trial_name, write_study_table
+    from trial_tools.catalog import expand_folders
+    from trial_tools.recordings import SensorMap
 
     overrides = all_overrides(overrides, calibration, models)
     settings = None if profile is None else profile_settings(profile)
     if settings is not None:
         build_profile(settings, overrides)  # one complaint, not one for each recording
     folders: dict[Path, Path] = {}
-    for recording in recordings:
+    sensor_map = SensorMap(maps or ())
+    for recording in expand_folders(recordings):
         folder = out / trial_name(recording)
         if folder in folders:
             raise UserError(
@@ -53,7 +56,7 @@ def analyze(
             )
         folders[folder] = recording
     results = Parallel(min(jobs, len(folders)), return_as="generator")(
-        delayed(_analyze_one)(recording, folder, settings, overrides, not no_report)
+        delayed(_analyze_one)(recording, folder, settings, overrides, not no_report, sensor_map)
         for folder, recording in folders.items()
     )
     failed = False
@@ -63,6 +66,8 @@ def analyze(
             failed = True
         else:
             print_summary(result, folder)
+    if len(folders) > 1 and (table := write_study_table(out)):
+        print(one_line(f"All trials: {table}"))
     if failed:
         raise typer.Exit(2)
 
@@ -71,14 +76,17 @@ def calibrate(
     recording: Annotated[Path, typer.Argument(help="A few seconds of standing, then a walk.")],
     *,
     out: OutFile,
+    maps: MapOption = None,
 ) -> None:
     """Find how the sensors sit on a wearer, and write it to one readable file."""
     from trial_tools.calibration import calibrate as find_calibration
     from trial_tools.calibration import calibration_text
-    from trial_tools.recordings import read_recording
+    from trial_tools.recordings import SensorMap, read_recording
 
     refuse_existing(out)
-    settings, warnings = find_calibration(read_recording(recording), str(recording))
+    settings, warnings = find_calibration(
+        read_recording(recording, sensor_map=SensorMap(maps or ())), str(recording)
+    )
     out.parent.mkdir(parents=True, exist_ok=True)
     out.write_text(calibration_text(settings), "utf-8")
     for warning in warnings:
@@ -87,6 +95,25 @@ def calibrate(
         f"{name} FSR" for name in settings["fsr"]
     ]
     print(one_line(f"Calibrated: {', '.join(sensors)}. Use it with --calibration {out}"))
+
+
+def convert(
+    paths: Annotated[list[Path], typer.Argument(metavar="SOURCE... DESTINATION")],
+    maps: MapOption = None,
+) -> None:
+    """Turn any recording into a table (.csv, .csv.gz), or under any other name into a bag."""
+    from trial_tools.recordings import SensorMap, read_recording
+    from trial_tools.recordings.writing import write_recording
+
+    *sources, destination = paths
+    if not sources:
+        raise UserError("convert needs a source and then a destination")
+    if destination.exists():
+        raise UserError(f"{destination} exists already: remove it, or end with another destination")
+    recording = read_recording(*sources, sensor_map=SensorMap(maps or ()))
+    for warning in (*recording.warnings, *write_recording(recording, destination)):
+        print(one_line(f"warning: {warning}"))
+    print(one_line(f"Wrote {', '.join(recording.streams)} to {destination}"))
 
 
 def profile(

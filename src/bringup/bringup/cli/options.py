@@ -20,6 +20,14 @@ Models = Annotated[
     list[Path] | None,
     typer.Option("--model", metavar="FILE", help="A model from `train`. May be repeated."),
 ]
+MapOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--map",
+        metavar="SEGMENT=SENSOR",
+        help="For another tool's file. May be repeated, or a YAML file.",
+    ),
+]
 Jobs = Annotated[int, typer.Option("--jobs", metavar="N", min=1, help="Processes to work in.")]
 OutFile = Annotated[Path, typer.Option("--out", metavar="FILE", help="The file to write.")]
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="Where the results go.")]

@@ -1,5 +1,6 @@
 """Subcommands that train and score methods."""
 
+import json
 import shlex
 import sys
 from dataclasses import replace
@@ -172,6 +173,47 @@ def train(
         out.write_bytes(data)
         print_results(topics, results)
     print(one_line(f"Wrote {len(data) // 1000} kB. Use it with --model {out}"))
+
+
+def compare(
+    outcomes: Annotated[Path, typer.Argument(help="A table of subject, device and outcome.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """Compare devices by recovery rate: repeated-measures ANOVA and Cohen's d."""
+    from trial_tools import comparison
+
+    result = comparison.compare(comparison.read_outcomes(outcomes))
+    if as_json:
+        print(json.dumps(result, indent=2))
+        return
+    rates: list[tuple[str | float, ...]] = [
+        (
+            device,
+            *(100 * result["recovery_rates"][device][s] for s in result["subjects"]),
+            100 * mean,
+        )
+        for device, mean in result["mean_recovery_rates"].items()
+    ]
+    print_table("Recovery rate, %", ("device", *map(one_line, result["subjects"]), "mean"), rates)
+    effects = [
+        (" − ".join(pair["devices"]), "" if pair["d"] is None else pair["d"])
+        for pair in result["cohens_d"]
+    ]
+    print_table("Effect size", ("devices", "Cohen's d"), effects)
+    if result["subjects_left_out"]:
+        print(
+            one_line(
+                "Left out, for lack of a rate on every device: "
+                f"{', '.join(result['subjects_left_out'])}"
+            )
+        )
+    if result["p_value"] is None:
+        print("No ANOVA: the devices differ by the same amounts for every subject.")
+    else:
+        print(
+            f"Repeated-measures ANOVA: F{tuple(result['degrees_of_freedom'])} "
+            f"= {result['f']:.3f}, p = {result['p_value']:.3f}"
+        )
 
 
 def sockets(recordings: Recordings) -> None:

@@ -8,6 +8,7 @@ import typer
 
 from bringup.cli.options import (
     CalibrationOption,
+    MapOption,
     Models,
     Out,
     Overrides,
@@ -82,6 +83,7 @@ def replay(
     out: Out,
     rate: Annotated[float, typer.Option(metavar="X", help="Speed, where 1 is real time.")] = 1.0,
     processes: Processes = False,
+    maps: MapOption = None,
     overrides: Overrides = None,
     calibration: CalibrationOption = None,
     models: Models = None,
@@ -91,7 +93,11 @@ def replay(
     from bringup.profiles import load_profile
 
     settings = load_profile(profile, all_overrides(overrides, calibration, models))
-    _run(plan_replay(recording, settings, out, rate=rate, composed=not processes))
+    _run(
+        plan_replay(
+            recording, settings, out, rate=rate, composed=not processes, sensor_map=maps or ()
+        )
+    )
 
 
 def doctor(

@@ -1,78 +1,158 @@
-"""Reads the sensor topics of a rosbag2, in either storage, by their header stamps."""
+"""Reads the sensor topics of a ROS 1 or ROS 2 bag, by their header stamps."""
 
 import json
 from array import array
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import yaml
 from rosbags.highlevel import AnyReader
-from rosbags.interfaces import Connection
+from rosbags.serde import SerdeError
 from rosbags.typesys import Stores, get_typestore
 
 from gait_core.errors import UserError
 from gait_core.ros.sensor_messages import decode_sample, sensor_type
-from gait_core.samples import NS_PER_S, SENSOR_STREAMS, Sample
+from gait_core.samples import NS_PER_S, SEGMENTS, SENSOR_STREAMS, Sample
+from trial_tools.recordings.mcap_salvage import McapFile
 from trial_tools.recordings.recording import Recording, Stream
+from trial_tools.recordings.sensor_map import SensorMap
+
+_MOST_SPARE_BYTES = 24
 
 
-def read_bag(path: Path) -> Recording:
-    if path.is_dir() and not (path / "metadata.yaml").exists():
-        raise UserError(
-            f"{path} has no metadata.yaml, so it is not a finished rosbag2: name a bag or a table"
-        )
-    builders: dict[str, _StreamBuilder] = {}
+class _Reading:
+    def __init__(self, path: Path, sensor_map: SensorMap) -> None:
+        self.path, self.sensor_map = path, sensor_map
+        self.types: dict[str, str] = {}
+        self.custom: dict[str, str] = {}
+        self.warnings: list[str] = []
+        self.builders: dict[str, _StreamBuilder] = {}
+        self._streams: dict[str, str] = {}
+
+    def take(
+        self,
+        types: Mapping[str, str],
+        messages: Iterable[tuple[str, str, bytes]],
+        decode: Callable[[bytes, str], Any],
+    ) -> None:
+        """`types` may grow as the messages are read."""
+        for topic, message_type, data in messages:
+            if topic not in self.types:
+                self.types |= types
+                self._streams = _sensor_topics(self.types, self.path, self.sensor_map)
+            if name := self._streams.get(topic):
+                if name not in self.builders:
+                    self.builders[name] = _StreamBuilder(f"{topic} in {self.path}")
+                self.builders[name].add(decode_sample(name, _decoded(decode, data, message_type)))
+        self.types |= types
+
+
+def _decoded(decode: Callable[[bytes, str], Any], data: bytes, message_type: str) -> Any:
+    """rclpy's serialiser leaves spare bytes after empty arrays, which rosbags takes for damage."""
+    for spare in range(0, _MOST_SPARE_BYTES, 4):
+        with suppress(SerdeError):
+            return decode(data[: len(data) - spare], message_type)
+    return decode(data, message_type)  # for its error
+
+
+def read_bag(path: Path, sensor_map: SensorMap) -> Recording:
+    reading = _Reading(path, sensor_map)
+    # Numbered parts sort by length first, so that 10 comes after 9.
+    parts = (
+        sorted(path.glob("*.mcap"), key=lambda p: (len(p.name), p.name))
+        if path.is_dir()
+        else [path]
+    )
     try:
-        with AnyReader([path], default_typestore=get_typestore(Stores.ROS2_JAZZY)) as reader:
-            calibration = _recorded_calibration(path)
-            streams = _sensor_topics(reader.connections, path)
-            wanted = [one for one in reader.connections if one.topic in streams]
-            for connection, _, data in reader.messages(wanted):
-                name = streams[connection.topic]
-                if name not in builders:
-                    builders[name] = _StreamBuilder(f"{connection.topic} in {path}")
-                builders[name].add(
-                    decode_sample(name, reader.deserialize(data, connection.msgtype))
+        if parts and parts[0].suffix.lower() == ".mcap":
+            _read_mcap(parts, reading)
+        elif path.is_dir() and not (path / "metadata.yaml").exists():
+            raise UserError(f"{path} has no metadata.yaml and no .mcap file: name a bag or a table")
+        else:
+            _read_indexed(path, reading)
+        metadata = (path if path.is_dir() else path.parent) / "metadata.yaml"
+        if not reading.custom and metadata.exists():
+            reading.custom = (
+                yaml.safe_load(metadata.read_bytes())["rosbag2_bagfile_information"].get(
+                    "custom_data"
                 )
+                or {}
+            )
+        calibration = json.loads(reading.custom.get("gaitloop_profile", "{}")).get(
+            "calibration", {}
+        )
     except UserError:
         raise
     except Exception as error:  # a damaged bag fails in any of the layers beneath rosbags
         raise UserError(f"cannot read the bag {path}, which may be damaged: {error}") from None
-    found = {name: builder.stream() for name, builder in builders.items()}
-    recording = Recording(found, calibration=calibration)
-    if not recording.columns:
+    found = {name: builder.stream() for name, builder in reading.builders.items()}
+    recording = Recording(found, warnings=tuple(reading.warnings), calibration=calibration)
+    if recording.columns:
+        return sensor_map.turn(recording)
+    if reading.warnings:
+        raise UserError(f"the bag {path} is damaged, or was cut off before its first sample")
+    if _sensor_topics(reading.types, path, sensor_map):
         raise UserError(f"the bag {path} holds no sensor samples: record the trial again")
-    return recording
+    imus = [topic for topic, kind in reading.types.items() if kind.endswith("/Imu")]
+    mend = f"say which is where, as in --map shank={imus[0]}" if imus else "record an IMU's topic"
+    raise UserError(
+        f"{path} has no sensor topic such as imu/shank, "
+        f"only {', '.join(reading.types) or 'nothing'}: {mend}"
+    )
 
 
-def _recorded_calibration(path: Path) -> dict[str, Any]:
-    metadata = (path if path.is_dir() else path.parent) / "metadata.yaml"
-    if not metadata.exists():
-        return {}
-    custom = yaml.safe_load(metadata.read_bytes())["rosbag2_bagfile_information"].get("custom_data")
-    return dict(json.loads((custom or {}).get("gaitloop_profile", "{}")).get("calibration", {}))
+def _read_mcap(parts: list[Path], reading: _Reading) -> None:
+    for part in parts:
+        file = McapFile(part)
+        reading.take(file.types, file.messages(), file.deserialize)
+        reading.custom |= {
+            key: text for key, text in file.metadata.items() if key.startswith("gaitloop")
+        }
+        if file.cut_short:
+            reading.warnings.append(f"{part.name} was cut off or damaged, and was read up to there")
 
 
-def _sensor_topics(connections: Iterable[Connection], path: Path) -> dict[str, str]:
+def _read_indexed(path: Path, reading: _Reading) -> None:
+    with AnyReader([path], default_typestore=get_typestore(Stores.ROS2_JAZZY)) as reader:
+
+        def messages() -> Iterator[tuple[str, str, bytes]]:
+            for connection, _, data in reader.messages():
+                yield connection.topic, connection.msgtype, data
+
+        reading.take(
+            {one.topic: one.msgtype for one in reader.connections}, messages(), reader.deserialize
+        )
+
+
+def _sensor_topics(types: Mapping[str, str], path: Path, sensor_map: SensorMap) -> dict[str, str]:
     """Each sensor topic's stream, in whatever namespace the bag was recorded."""
-    types = {connection.topic: connection.msgtype for connection in connections}
+    mapped = {
+        f"imu/{s}": "/" + sensor_map.pairs[s].lstrip("/") for s in SEGMENTS if s in sensor_map.pairs
+    }
+    # Mapping one leg's shank chooses that leg's other topics too.
+    namespace = mapped.get("imu/shank", "").removesuffix("/imu/shank") if mapped else None
     streams = {}
     for stream in SENSOR_STREAMS:
-        topics = [topic for topic in types if f"/{topic}".endswith(f"/{stream}")]
+        name = mapped.get(stream, f"{namespace}/{stream}")
+        topics = [
+            t
+            for t in types
+            if (
+                f"/{t}".endswith(f"/{stream}") if namespace is None else f"/{t.lstrip('/')}" == name
+            )
+        ]
         if len(topics) > 1:
-            raise UserError(f"{path} has {' and '.join(topics)}: keep one leg's topics in a bag")
+            raise UserError(
+                f"{path} has {' and '.join(topics)}: choose one leg, as in --map shank={topics[0]}"
+            )
         for topic in topics:
             expected = sensor_type(stream).__name__
             if not types[topic].endswith(f"/{expected}"):
                 raise UserError(f"{topic} in {path} is {types[topic]}: it must be {expected}")
             streams[topic] = stream
-    if not streams:
-        raise UserError(
-            f"{path} has no sensor topic such as imu/shank, only {', '.join(types) or 'nothing'}: "
-            "record under gaitloop's topic names"
-        )
     return streams
 
 

@@ -2,36 +2,51 @@
 
 import csv
 import math
-import zlib
 from array import array
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
+from datetime import UTC, datetime
+from itertools import compress, islice
 from pathlib import Path
 
 import numpy as np
 
 from gait_core.errors import UserError
 from gait_core.samples import NS_PER_S, stream_of
-from gait_core.text import open_text
-from trial_tools.recordings.header import scale_to_si, split_title
-from trial_tools.recordings.recording import Recording
+from trial_tools.recordings.header import TIME_UNITS, scale_to_si, split_title
+from trial_tools.recordings.recording import Recording, Stream
+from trial_tools.recordings.source_lines import open_lines
 
 _SEPARATORS = ",;\t|"
 _MAX_LINES_ABOVE_HEADER = 50
+_MAX_COLUMNS = 2000
+_OWN_RATE_SHARE = 0.15
 _MAX_TIME_S = 2**31 - 1  # the range of a ROS stamp
 _NO_VALUE = {"", "na", "n/a", "#n/a", "null", "none"}
 
 
 def read_table(path: Path) -> Recording:
-    try:
-        # Only titles can hold anything but ASCII, so a legacy code page needs no guess.
-        with open_text(path, errors="replace") as file:
-            return _Table(str(path), file).read()
-    except (EOFError, zlib.error) as error:
-        raise UserError(f"{path} is damaged or cut off ({error}): copy it again") from None
-    except (OSError, UnicodeError, csv.Error) as error:
-        raise UserError(f"cannot read {path} as a table: {error}") from None
+    with open_lines(path) as lines:
+        return _Table(str(path), lines).read()
+
+
+def _thinned(recording: Recording) -> Recording:
+    """Drops a stream's empty rows if it has many short runs of them: it has a rate of its own."""
+    streams, lead = {}, recording.lead
+    for name, stream in recording.streams.items():
+        filled = np.logical_or.reduce([~np.isnan(values) for values in stream.columns.values()])
+        if np.sum(filled[:-1] & ~filled[1:]) > max(_OWN_RATE_SHARE * filled.sum(), 2):
+            if stream is lead:
+                references = {
+                    column: values[filled] for column, values in recording.references.items()
+                }
+                labels = {c: list(compress(words, filled)) for c, words in recording.labels.items()}
+                recording = replace(recording, references=references, labels=labels)
+            stream = Stream(
+                stream.stamps_ns[filled], {c: v[filled] for c, v in stream.columns.items()}
+            )
+        streams[name] = stream
+    return replace(recording, streams=streams)
 
 
 class _Table:
@@ -45,6 +60,9 @@ class _Table:
         while not titles[-1].strip():
             titles.pop()
         self._width = len(titles)
+        if self._width > _MAX_COLUMNS:
+            raise UserError(f"{origin} has over {_MAX_COLUMNS} columns: remove those not needed")
+        self._titles = titles
         self._indices: dict[str, int] = {}
         self._scales: dict[str, float] = {}
         ignored = []
@@ -66,6 +84,8 @@ class _Table:
         numbers = {name: array("d") for name in self._indices if stream_of(name)}
         texts: dict[str, list[str]] = {name: [] for name in self._indices if name not in numbers}
         for cells in self._rows():
+            if not times and self._take_units(cells, time_index):
+                continue
             times.append(self._time(cells[time_index], times[-1] if times else -math.inf))
             for name, values in numbers.items():
                 values.append(self._number(cells[self._indices[name]], name))
@@ -83,7 +103,17 @@ class _Table:
         stamps_ns = np.rint(np.asarray(times) * NS_PER_S).astype(np.int64)
         columns = {name: np.asarray(v) * self._scales[name] for name, v in numbers.items()}
         recording = Recording.from_columns(stamps_ns, columns)
-        return replace(recording, labels=labels, warnings=tuple(self._warnings))
+        return _thinned(replace(recording, labels=labels, warnings=tuple(self._warnings)))
+
+    def _take_units(self, cells: list[str], time_index: int) -> bool:
+        """A row under the header that has a unit for time, or a dash, is a row of units."""
+        units = [cell.strip(" ()[]").lower().replace(" ", "") for cell in cells]
+        if units[time_index] not in ("-", *TIME_UNITS):
+            return False
+        for name, index in {"time": time_index, **self._indices}.items():
+            if units[index] not in ("", "-") and not split_title(self._titles[index])[1]:
+                self._scales[name] = scale_to_si(name, units[index], self._origin)
+        return True
 
     def _find_header(self) -> tuple[int, str, list[str]]:
         blank = True
@@ -127,7 +157,11 @@ class _Table:
                 yield cells
 
     def _time(self, cell: str, last_s: float) -> float:
-        time_s = self._number(cell, "time") * self._scales["time"]
+        time_s = (
+            self._date_time_s(cell)
+            if ":" in cell
+            else self._number(cell, "time") * self._scales["time"]
+        )
         if math.isnan(time_s):
             raise self._error("time is empty: fill it in or remove the line")
         if abs(time_s) > _MAX_TIME_S:
@@ -143,6 +177,17 @@ class _Table:
             raise self._error(f"time {cell} is repeated: remove the row or export more digits")
         return time_s
 
+    def _date_time_s(self, cell: str) -> float:
+        """A stamp with no zone is taken as UTC, so that summer time cannot make it jump."""
+        text = cell.strip()
+        try:
+            stamp = datetime.fromisoformat(f"1970-01-01T{text}" if text[2:3] == ":" else text)
+        except ValueError:
+            raise self._error(
+                f"time is {cell[:40]!r}: write seconds, or a stamp such as 2026-01-31 12:00:00.010"
+            ) from None
+        return stamp.replace(tzinfo=stamp.tzinfo or UTC).timestamp()
+
     def _number(self, cell: str, column: str) -> float:
         # The first mark seen is the file's decimal mark, so 1,234 beside 0.5 is never guessed at.
         if not self._decimal_mark and ("," in cell or "." in cell):
@@ -151,7 +196,7 @@ class _Table:
         if self._decimal_mark == ",":
             text = "?" if "." in cell else cell.replace(",", ".")
         try:
-            return float(text)
+            return float(text.replace("−", "-"))
         except ValueError:
             if cell.strip().lower() in _NO_VALUE:
                 return math.nan

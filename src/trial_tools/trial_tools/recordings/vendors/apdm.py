@@ -1,0 +1,65 @@
+"""APDM Opal exports, as CSV in two layouts or as a workbook."""
+
+import re
+from collections.abc import Sequence
+from itertools import accumulate, chain
+from pathlib import Path
+
+from trial_tools.recordings.header import scale_to_si
+from trial_tools.recordings.sensor_map import Found, SensorMap
+from trial_tools.recordings.source_lines import open_lines
+from trial_tools.recordings.vendors.grid import header_of, read_grid
+
+_TITLE = re.compile(
+    r"(?P<sensor>.+?)[ /](?P<kind>Acceleration|Accelerometer|Angular Velocity|Gyroscope)[ /]"
+    r"(?P<axis>[XYZ])(?: \((?P<unit>.+)\))?"
+)
+_MICROSECONDS_FROM = 1e12  # as seconds, that is thirty thousand years
+
+
+def recognises(start: Sequence[str]) -> bool:
+    headers = (line for line in start if line.startswith("Time,"))
+    return any(
+        start[0].startswith("Format=") or any(map(_TITLE.fullmatch, h.split(","))) for h in headers
+    )
+
+
+def read(path: Path, _: SensorMap) -> Found:
+    with open_lines(path) as lines:
+        number, header, above = header_of(path, lines, "time,")
+        titles, below = header.split(","), next(lines, "")
+        units = [""] * len(titles)
+        if above and above[0].startswith("Format="):
+            titles, below = (
+                _three_row_titles(above[0].split(","), titles, below.strip().split(",")),
+                "",
+            )
+        elif below.startswith("s,"):
+            units, below = below.strip().split(","), ""
+        wanted = {
+            index: match for index, title in enumerate(titles) if (match := _TITLE.fullmatch(title))
+        }
+        time, *columns = read_grid(path, chain([below], lines), number + 1, ",", [0, *wanted]).T
+    time_s = (time - time[0]) / 1e6 if time[0] > _MICROSECONDS_FROM else time
+    found = Found()
+    for (index, match), values in zip(wanted.items(), columns, strict=True):
+        axis = f"{'accel' if match['kind'].startswith('Acc') else 'gyro'}_{match['axis'].lower()}"
+        scale = scale_to_si(f"_{axis}", (match["unit"] or units[index]).lower(), str(path))
+        found.add_imu(match["sensor"], time_s, {axis: values * scale})
+    return found
+
+
+def _three_row_titles(sensors: list[str], kinds: list[str], axes: list[str]) -> list[str]:
+    """A sensor's number stands over its first column, and its name three cells on."""
+    names = [
+        (sensors[index + 3].strip() or sensors[index]) if kind == "Accelerometer" else ""
+        for index, kind in enumerate(kinds)
+    ]
+    return ["/".join(parts) for parts in zip(_filled(names), _filled(kinds), axes, strict=False)]
+
+
+def _filled(cells: list[str]) -> list[str]:
+    def carried(last: str, cell: str) -> str:
+        return cell or last
+
+    return list(accumulate(cells, carried))

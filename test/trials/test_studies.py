@@ -1,0 +1,101 @@
+import json
+import re
+import shutil
+
+import numpy as np
+import pytest
+
+from gait_core.errors import UserError
+from tables import edited, read_rows, write_table
+from trial_tools.comparison import compare, read_outcomes
+from trial_tools.recordings import Recording, Stream, read_recording
+from trial_tools.recordings.writing import write_recording
+
+# Recoveries and falls of five wearers (Galey 2023).
+PUBLISHED = {
+    "M3": [(10, 18), (11, 5), (10, 4), (8, 6), (5, 10)],
+    "GKnee": [(14, 1), (15, 5), (8, 0), (7, 4), (15, 1)],
+    "MPK": [(15, 4), (10, 7), (7, 5), (7, 3), (8, 7)],
+}
+
+
+def test_compare_reproduces_the_published_anova(gaitloop, tmp_path):
+    lines = ["Subject;Device;Outcome", "P0;m3;unaffected", "P9;M3;fall"]
+    for device, wearers in PUBLISHED.items():
+        for index, (recoveries, falls) in enumerate(wearers):
+            lines += [f"P{index};{device};Recovery"] * recoveries + [
+                f"P{index};{device};fall"
+            ] * falls
+    (tmp_path / "o.csv").write_text("\n".join(lines))
+    result = json.loads(gaitloop("compare", "o.csv", "--json").stdout)
+    assert (round(result["p_value"], 3), round(result["f"], 3)) == (0.042, 4.825)
+    assert (result["degrees_of_freedom"], result["subjects_left_out"]) == ([2, 8], ["P9"])
+    assert result["cohens_d"][0] == {
+        "devices": ["m3", "GKnee"],
+        "d": pytest.approx((0.5327 - 0.8514) / 0.1665, abs=0.002),  # means over the pooled SD
+    }
+    assert "F(2, 8) = 4.825, p = 0.042" in gaitloop("compare", "o.csv").stdout
+
+
+@pytest.mark.parametrize(
+    ("rows", "says"),
+    [
+        ("a,x,fell", "line 2: the outcome 'fell' is unknown: did you mean fall"),
+        ("a,,fall", "device is empty"),
+        ("a,x,fall", "two devices"),
+    ],
+)
+def test_bad_outcomes_are_refused(rows, says, tmp_path):
+    (tmp_path / "o.csv").write_text(f"subject,device,outcome\n{rows}")
+    with pytest.raises(UserError, match=re.escape(says)):
+        compare(read_outcomes(tmp_path / "o.csv"))
+
+
+def test_a_folder_gives_one_table_and_a_bad_file_does_not_stop_the_rest(gaitloop, walk, tmp_path):
+    (tmp_path / "study").mkdir()
+    shutil.copy(
+        write_table(tmp_path / "study/a.csv", edited(walk, slice(700))), tmp_path / "study/=1+1.csv"
+    )
+    (tmp_path / "study/bad.csv").touch()
+    assert "bad.csv is empty" in gaitloop.refusal("analyze", "study", "--no-report", "--out", "out")
+    rows = read_rows(tmp_path / "out/trials.csv")
+    assert [(row["trial"], row["strides"]) for row in rows] == [("'=1+1", "3"), ("a", "3")]
+
+
+def assert_same(first, second):
+    assert first.streams.keys() == second.streams.keys()
+    for name, stream in first.streams.items():
+        assert list(stream.stamps_ns) == list(second.streams[name].stamps_ns)
+    for column, values in first.columns.items():
+        assert np.array_equal(values, second.columns[column], equal_nan=True), column
+
+
+def test_table_to_bag_and_back_loses_no_sample_of_streams_at_different_rates(
+    gaitloop, walk, tmp_path
+):
+    streams = dict(edited(walk, slice(200)).streams)
+    streams["fsr"] = Stream(
+        streams["fsr"].stamps_ns[::2] + 3_000_000, {"fsr_heel": np.arange(100.0)}
+    )
+    streams["imu/shank"].columns["shank_gyro_x"][5] = np.nan
+    write_recording(Recording(streams), tmp_path / "a.csv")
+    gaitloop("convert", "a.csv", "bag")
+    gaitloop("convert", "bag", "b.csv.gz")
+    assert_same(Recording(streams), read_recording(tmp_path / "b.csv.gz"))
+    assert "exists already" in gaitloop.refusal("convert", "bag", "a.csv")
+
+
+def test_a_bag_cut_at_any_byte_gives_all_but_its_last_second(walk, tmp_path):
+    shank = Recording({"imu/shank": edited(walk, slice(600)).streams["imu/shank"]})
+    write_recording(shank, tmp_path / "bag")
+    (tmp_path / "bag/metadata.yaml").unlink()
+    file = tmp_path / "bag/bag_0.mcap"
+    whole = file.read_bytes()
+    ends = [match.end() for match in re.finditer(b"shank\0", whole)][-600:]
+    for size in np.random.default_rng(0).integers(ends[60], len(whole), 25):
+        file.write_bytes(whole[:size] + b"\0" * (size % 3) * 500)  # a file system may leave zeros
+        got = read_recording(tmp_path / "bag")
+        count = len(got.lead.stamps_ns)
+        assert np.searchsorted(ends, size) - count <= 100
+        assert_same(edited(shank, slice(count)), got)
+        assert "cut off" in got.warnings[0]
