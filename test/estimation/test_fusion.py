@@ -54,7 +54,9 @@ def test_with_the_imu_lost_the_fsrs_carry_on_and_it_says_so(steady):
     )
     assert "FSRs" in rows[1000].gait.warning
     assert rows[-1].gait.warning == ""
-    assert "fault" not in {row.actuator.state for row in rows}
+    assert rows[1000].actuator.state == "fault"  # a stumble would go unseen
+    unwatched = load_profile("ankle", ["intent.stumble=none", "intent.mode=none"])
+    assert "fault" not in {row.actuator.state for row in process(lost, unwatched)}
     without = list(process(lost, load_profile("ankle", ["gait.fsr.stand_in=false"])))
     assert without[1000].actuator.state == "fault"
 
