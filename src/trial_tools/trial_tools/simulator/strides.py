@@ -66,16 +66,16 @@ STUMBLES = {
     "held_back": Stride(
         (
             *_until(78),
-            (80, -21.5, 43, 23),
-            (82.5, -20, 44, 28),
-            (87, -13, 47, 38),
-            (93, -11, 40, 33),
+            (81, -22, 40, 20),
+            (83.5, -20.5, 40.5, 25),
+            (88, -13, 44, 35),
+            (93.5, -11, 38, 31),
             (100, -16, 23, 10),
             (108, -19.5, 7, -9),
             (114, -18, -3.5, -17),
         ),
         end_percent=118,
-        onset_percent=80,
+        onset_percent=81,
     ),
     # The foot lands on an object, rolls sideways, and the knee buckles under load.
     "uneven_ground": Stride(
