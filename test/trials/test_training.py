@@ -100,7 +100,8 @@ def test_validation_leaves_whole_people_out_and_each_once(lab):
 def test_the_seed_fixes_the_model(task, steady_table):
     trials = [trial.start(0.6) for trial in find_trials([steady_table])]
     first, again, other = (train(task, trials, Options(seed, updates=2)) for seed in (1, 1, 2))
-    assert first == again != other
+    assert first == again
+    assert first != other or task == "anfis"  # which draws only from more rows than these
 
 
 @pytest.mark.parametrize(

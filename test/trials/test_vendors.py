@@ -194,4 +194,6 @@ def test_once_calibrated_a_real_file_has_its_twins_heel_strikes(
     ours = strikes_s(raw, calibrate(raw, name)[0])
     theirs = strikes_s(read_recording(recordings / f"{twin}.csv.gz"), {})
     assert len(ours) == pytest.approx(len(theirs), abs=1)
-    assert np.mean(np.abs(ours[:, None] - theirs).min(axis=0) <= 0.02) >= 0.95
+    apart_s = np.abs(ours[:, None] - theirs).min(axis=0)
+    assert np.median(apart_s) <= 0.01
+    assert np.mean(apart_s <= 0.03) >= 0.95  # the landing after a trip is less sharp

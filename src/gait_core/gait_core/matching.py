@@ -14,7 +14,7 @@ from gait_core.samples import Sample
 _TOLERANCE_STEPS = 0.45
 _MAX_TOLERANCE_NS = 5_000_000
 _MAX_AGE_NS = 60_000_000  # an older companion is left out
-_STAND_IN_AFTER_NS = 55_000_000
+_STAND_IN_AFTER_NS = _MAX_AGE_NS  # any sooner, and later nodes would still see the lost lead
 _MAX_BUFFERED = 4096  # bounds memory while the lead is silent
 
 
