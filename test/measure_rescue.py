@@ -37,16 +37,21 @@ def by_signals(commands, device, endings):
     return endings
 
 
-def by_fault(commands, device, fault):
-    at_s, trial = 2.65, commands.folder / "trial"  # early in the bench's longest spell
+def by_fault(commands, device, fault, at_s):
+    """False if outputs happened to be safe already, as a bench ankle's are between spells."""
+    trial = commands.folder / "trial"
     faulty = ("--set", f"sim.fault={fault}", "--set", f"sim.fault_at_s={at_s}")
     commands.start(*device, *faulty).pids(trial)
     start_ns = int((trial / ".walker_start").read_text().split()[0])
     failed_s = (
         start_ns - json.loads((trial / "graph.json").read_text())["clock_offset_ns"]
     ) / 1e9 + at_s
-    time.sleep(failed_s - time.monotonic())
-    print(fault, outcome(trial, failed_s))
+    time.sleep(max(0, failed_s - time.monotonic()))
+    result = outcome(trial, failed_s)
+    if (safe_since_s(trial) or failed_s) < failed_s:
+        return False
+    print(fault, result)
+    return True
 
 
 def in_new_folder(work, *arguments):
@@ -66,4 +71,6 @@ if __name__ == "__main__":
             while endings:
                 endings = in_new_folder(by_signals, device, endings)
             for fault in ("silent", "frozen", "nan", "exception"):
-                in_new_folder(by_fault, device, fault)
+                at_s = 4.0
+                while not in_new_folder(by_fault, device, fault, at_s):
+                    at_s += 0.3
