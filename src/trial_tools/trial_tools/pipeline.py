@@ -4,8 +4,6 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from actuator_control.control import ActuatorControl
 from gait_core.errors import UserError
 from gait_core.fsr import FSR_COLUMNS
@@ -15,6 +13,7 @@ from gait_core.profile.calibration import Calibration
 from gait_core.samples import (
     CHANNEL_PREFIXES,
     MARKER,
+    NS_PER_S,
     SEGMENTS,
     Frame,
     sagittal_columns,
@@ -26,6 +25,10 @@ from gait_core.states import ActuatorState, Event, GaitState, Intent
 from gait_estimation.tracker import GaitTracker
 from intent_classifier.classifier import IntentClassifier
 from trial_tools.recordings import Recording
+from trial_tools.recordings.columns import has_value
+
+# In the recording's own time. Without it, a sensor that stops would hold up every later sample.
+_SILENT_AFTER_S = 1.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,9 +69,9 @@ def matches(
 ) -> Iterator[Match]:
     """The streams of those columns that the recording has, matched as a node would match them."""
     streams = [stream for stream in streams_of(columns) if stream in recording.streams]
-    matcher = Matcher(streams, stand_in=stand_in)
+    matcher = Matcher(streams, _SILENT_AFTER_S, stand_in)
     for stream, sample in recording.samples(streams):
-        yield from matcher.push(stream, sample)
+        yield from matcher.push(stream, sample, sample.stamp_ns / NS_PER_S)
     yield from matcher.flush()
 
 
@@ -82,9 +85,9 @@ def frames(recording: Recording, profile: Profile) -> Iterator[Frame]:
     return map(Screen(profile.calibration).frame, found)
 
 
-def row_stamps(recording: Recording, profile: Profile) -> list[int]:
+def row_stamps(recording: Recording, profile: Profile) -> Iterator[int]:
     tracker = GaitTracker(profile)
-    return [match.stamp_ns for match in matches(recording, tracker.uses, tracker.stand_in)]
+    return (match.stamp_ns for match in matches(recording, tracker.uses, tracker.stand_in))
 
 
 def process(recording: Recording, profile: Profile) -> Iterator[Row]:
@@ -108,7 +111,7 @@ def check_columns(recording: Recording, profile: Profile, origin: str) -> list[s
     if "imu/shank" not in recording.streams and pipeline.tracker.stand_in in recording.streams:
         needs = tuple(c for c in needs if not c.startswith("shank_")) + FSR_COLUMNS
     for column in needs:
-        if column not in columns or not np.isfinite(columns[column]).any():
+        if column not in columns or not has_value(columns[column]):
             lack = "only empty cells in" if column in columns else "no column"
             raise UserError(
                 f"{origin} has {lack} {column}, which the chosen methods need: "

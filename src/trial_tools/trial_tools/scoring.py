@@ -1,5 +1,6 @@
 """Scores causal output against a force plate. docs/accuracy.md defines each figure."""
 
+from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -58,10 +59,12 @@ class EventScore:
 
     def add(self, events: Sequence[Event], truth_s: Floats, from_s: float) -> None:
         unmatched = {event.occurred_ns / NS_PER_S: event.stamp_ns / NS_PER_S for event in events}
-        for true_s in truth_s[truth_s >= from_s]:
-            nearest_s = min(unmatched, key=lambda at_s: abs(at_s - true_s), default=np.inf)
-            if abs(nearest_s - true_s) <= MATCH_WITHIN_S + 1e-9:
-                self.errors_s.append(abs(nearest_s - true_s))
+        times_s, within_s = sorted(unmatched), MATCH_WITHIN_S + 1e-9
+        for true_s in truth_s[truth_s >= from_s].tolist():
+            rows = slice(*(bisect(times_s, true_s + side * within_s) for side in (-1, 1)))
+            if near := [(abs(at - true_s), at) for at in times_s[rows] if at in unmatched]:
+                error_s, nearest_s = min(near)
+                self.errors_s.append(error_s)
                 self.delays_s.append(unmatched.pop(nearest_s) - true_s)
             else:
                 self.missed += 1

@@ -1,4 +1,4 @@
-"""A recording in memory."""
+"""A recording: its sensor streams and its references."""
 
 import heapq
 from collections.abc import Iterable, Iterator
@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gait_core.continuity import MAX_GAP_NS
 from gait_core.errors import UserError
 from gait_core.samples import GRAVITY_M_S2, NS_PER_S, Sample, stream_of, streams_of
 from gait_core.screening import MAX_GYRO_RAD_S
+from trial_tools.recordings.columns import blocks, derived, glimpse
+from trial_tools.recordings.timing import timing
 
 Floats = NDArray[np.float64]
 Stamps = NDArray[np.int64]
@@ -22,6 +23,10 @@ _MAX_RATE_HZ = 20_000
 _MAX_WILD_GYRO_SHARE = 0.01
 
 
+def to_stamps_ns(time_s: Floats) -> Stamps:
+    return derived(lambda block: np.rint(block * NS_PER_S), time_s, typecode="q")
+
+
 @dataclass(frozen=True)
 class Stream:
     stamps_ns: Stamps
@@ -29,8 +34,9 @@ class Stream:
 
     def samples(self) -> Iterator[Sample]:
         names = list(self.columns)
-        for stamp_ns, *values in zip(self.stamps_ns, *self.columns.values(), strict=True):
-            yield Sample(int(stamp_ns), dict(zip(names, map(float, values), strict=True)))
+        for block in blocks(self.stamps_ns, *self.columns.values()):
+            for stamp_ns, *values in zip(*(column.tolist() for column in block), strict=True):
+                yield Sample(stamp_ns, dict(zip(names, values, strict=True)))
 
 
 @dataclass(frozen=True)
@@ -81,28 +87,21 @@ class Recording:
         return replace(self, streams=streams, references=references, labels=labels)
 
     def checked(self, origin: str) -> "Recording":
-        """Refuses an impossible rate, and warns of gaps and of plainly wrong units."""
-        steps_ns = np.diff(self.lead.stamps_ns)
-        if steps_ns.size:
-            rate_hz = NS_PER_S / np.median(steps_ns)
-            if not _MIN_RATE_HZ <= rate_hz <= _MAX_RATE_HZ:
-                raise UserError(
-                    f"{origin} has {rate_hz:.3g} samples a second: if time is not in seconds, "
-                    "put its unit in the header, as in `time (ms)`"
-                )
-        warnings = [*self.warnings, *self._unit_warnings()]
-        if gaps := int(np.sum(steps_ns > MAX_GAP_NS)):
-            warnings.append(
-                f"{gaps} gap(s) of up to {steps_ns.max() / NS_PER_S:.2f} s; "
-                "estimation restarts after each"
+        """Refuses an impossible rate, and warns of gaps, uneven rates and plainly wrong units."""
+        found = timing(self.lead.stamps_ns)
+        if found and not _MIN_RATE_HZ <= found.rate_hz <= _MAX_RATE_HZ:
+            raise UserError(
+                f"{origin} has {found.rate_hz:.3g} samples a second: if time is not in seconds, "
+                "put its unit in the header, as in `time (ms)`"
             )
-        return replace(self, warnings=tuple(warnings))
+        of_time = found.warnings() if found else []
+        return replace(self, warnings=(*self.warnings, *self._unit_warnings(), *of_time))
 
     def _unit_warnings(self) -> Iterator[str]:
         for column, values in self.columns.items():
             if (
                 "_gyro_" in column
-                and np.mean(np.abs(values) > MAX_GYRO_RAD_S) > _MAX_WILD_GYRO_SHARE
+                and np.mean(np.abs(glimpse(values)) > MAX_GYRO_RAD_S) > _MAX_WILD_GYRO_SHARE
             ):
                 yield (
                     f"{column} is too large for rad/s: if the gyros are in degrees, "
@@ -110,7 +109,7 @@ class Recording:
                 )
                 break
         for name, stream in self.streams.items():
-            axes = [values for column, values in stream.columns.items() if "_accel_" in column]
+            axes = [glimpse(v) for column, v in stream.columns.items() if "_accel_" in column]
             if len(axes) < 2:
                 continue
             sizes = np.hypot.reduce(axes)

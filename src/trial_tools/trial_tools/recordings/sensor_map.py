@@ -5,6 +5,7 @@ import re
 import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -14,7 +15,8 @@ from gait_core.errors import UserError, nearest
 from gait_core.profile import build_profile, read_profile_file
 from gait_core.profile.sensors import axes_matrix
 from gait_core.samples import IMU_AXES, NS_PER_S, SEGMENTS, stream_of
-from trial_tools.recordings.recording import Floats, Recording, Stream
+from trial_tools.recordings.columns import blocks, derived, scaled
+from trial_tools.recordings.recording import Floats, Recording, Stream, to_stamps_ns
 
 PickedT = TypeVar("PickedT")
 
@@ -40,7 +42,7 @@ class Found:
 
     def add_imu(self, name: str, time_s: Floats, axes: Mapping[str, Floats]) -> None:
         own_s, known = self.imus.setdefault(name, (time_s, {}))
-        if len(own_s) != len(time_s) or not np.allclose(own_s, time_s):
+        if len(own_s) != len(time_s) or not all(np.allclose(*b) for b in blocks(own_s, time_s)):
             raise UserError(f"the files give {name} different times: give the files of one trial")
         known.update(axes)
 
@@ -50,7 +52,7 @@ class Found:
             ours, wrap, rate_hz = self.first_tick
             shift_s = math.remainder(other.first_tick[0] - ours, wrap) / rate_hz
         for name, (time_s, axes) in other.imus.items():
-            self.add_imu(name, time_s + shift_s, axes)
+            self.add_imu(name, derived(partial(np.add, shift_s), time_s), axes)
         self.signals |= other.signals
         self.warnings += other.warnings
 
@@ -97,8 +99,7 @@ class SensorMap:
             streams[f"imu/{segment}"] = Stream(_stamps_ns(time_s, origin), columns)
         lead_ns, extra = next(iter(streams.values())).stamps_ns, {}
         for column in (key for key in pairs if key.startswith("ref_") or stream_of(key)):
-            time_s, values = _pick(found.signals, pairs[column], origin)
-            extra[column] = np.interp(lead_ns / NS_PER_S, time_s, values, left=np.nan, right=np.nan)
+            extra[column] = _at(lead_ns, *_pick(found.signals, pairs[column], origin))
         rest = Recording.from_columns(lead_ns, extra)
         return self.turn(
             Recording(streams | rest.streams, rest.references, warnings=tuple(found.warnings))
@@ -126,10 +127,17 @@ def _pick(named: Mapping[str, PickedT], name: str, origin: str) -> PickedT:
     return named[fitting[0]]
 
 
+def _at(stamps_ns: np.ndarray, time_s: Floats, values: Floats) -> Floats:
+    return derived(
+        lambda at_ns: np.interp(at_ns / NS_PER_S, time_s, values, left=np.nan, right=np.nan),
+        stamps_ns,
+    )
+
+
 def _turned(axes: dict[str, Floats], segment: str, text: str) -> dict[str, Floats]:
     checked = build_profile({"sensors": {"imu": {segment: {"axes": text}}}}).sensors.imu
     return {
-        f"{kind}_{body}": sign * axes[f"{kind}_{own}"]
+        f"{kind}_{body}": scaled(axes[f"{kind}_{own}"], sign)
         for kind in (f"{segment}_gyro", f"{segment}_accel")
         for body, row in zip("xyz", axes_matrix(getattr(checked, segment).axes), strict=True)
         for own, sign in zip("xyz", row, strict=True)
@@ -138,16 +146,17 @@ def _turned(axes: dict[str, Floats], segment: str, text: str) -> dict[str, Float
 
 
 def _stamps_ns(time_s: Floats, origin: str) -> np.ndarray:
-    if not (np.abs(time_s) < 2**31).all():
+    if not all((np.abs(block) < 2**31).all() for (block,) in blocks(time_s)):
         raise UserError(
             f"{origin} has a time that is empty or not in seconds: mend its time column"
         )
-    stamps_ns = np.rint(time_s * NS_PER_S).astype(np.int64)
-    if (back := np.flatnonzero(np.diff(stamps_ns) <= 0)).size:
-        raise UserError(
-            f"time repeats or runs backwards in {origin}, after {time_s[back[0]]} s: "
-            "split the file there"
-        )
+    stamps_ns = to_stamps_ns(time_s)
+    for before_ns, after_ns in blocks(stamps_ns[:-1], stamps_ns[1:]):
+        if (back_ns := before_ns[after_ns <= before_ns]).size:
+            raise UserError(
+                f"time repeats or runs backwards in {origin}, after {back_ns[0] / NS_PER_S} s: "
+                "split the file there"
+            )
     return stamps_ns
 
 

@@ -2,8 +2,7 @@
 
 import csv
 import math
-from array import array
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import compress, islice
@@ -13,14 +12,16 @@ import numpy as np
 
 from gait_core.errors import UserError
 from gait_core.samples import NS_PER_S, stream_of
+from trial_tools.recordings.columns import Column, Rows, blocks, derived, scaled
 from trial_tools.recordings.header import TIME_UNITS, scale_to_si, split_title
-from trial_tools.recordings.recording import Recording, Stream
+from trial_tools.recordings.recording import Floats, Recording, Stream, to_stamps_ns
 from trial_tools.recordings.source_lines import open_lines
 
 _SEPARATORS = ",;\t|"
 _MAX_LINES_ABOVE_HEADER = 50
 _MAX_COLUMNS = 2000
 _OWN_RATE_SHARE = 0.15
+_MAX_NUMBERS_AS_WORDS = 4096
 _MAX_TIME_S = 2**31 - 1  # the range of a ROS stamp
 _NO_VALUE = {"", "na", "n/a", "#n/a", "null", "none"}
 
@@ -34,19 +35,58 @@ def _thinned(recording: Recording) -> Recording:
     """Drops a stream's empty rows if it has many short runs of them: it has a rate of its own."""
     streams, lead = {}, recording.lead
     for name, stream in recording.streams.items():
-        filled = np.logical_or.reduce([~np.isnan(values) for values in stream.columns.values()])
-        if np.sum(filled[:-1] & ~filled[1:]) > max(_OWN_RATE_SHARE * filled.sum(), 2):
+        filled = derived(
+            lambda *values: ~np.isnan(values).all(axis=0), *stream.columns.values(), typecode="b"
+        ).view(bool)
+        runs = sum(np.sum(before & ~after) for before, after in blocks(filled[:-1], filled[1:]))
+        if runs > max(_OWN_RATE_SHARE * filled.sum(), 2):
             if stream is lead:
-                references = {
-                    column: values[filled] for column, values in recording.references.items()
-                }
+                references = {c: _kept(v, filled) for c, v in recording.references.items()}
                 labels = {c: list(compress(words, filled)) for c, words in recording.labels.items()}
                 recording = replace(recording, references=references, labels=labels)
-            stream = Stream(
-                stream.stamps_ns[filled], {c: v[filled] for c, v in stream.columns.items()}
-            )
+            columns = {c: _kept(v, filled) for c, v in stream.columns.items()}
+            stream = Stream(_kept(stream.stamps_ns, filled), columns)
         streams[name] = stream
     return replace(recording, streams=streams)
+
+
+def _kept(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    return derived(np.compress, rows, values, typecode=values.dtype.char)
+
+
+class _Reference:
+    """A `ref_` column, which is of numbers unless some cell turns out to be a word."""
+
+    def __init__(self, parse: Callable[[str], float | None]) -> None:
+        self.is_words = False
+        self._parse = parse
+        self._numbers, self._codes = Column(), Column("i")
+        self._known: dict[str, tuple[float, int]] = {}
+
+    def add(self, cell: str) -> None:
+        if (known := self._known.get(cell)) is None:
+            number = self._parse(cell)
+            self.is_words = self.is_words or number is None
+            if number is None or len(self._known) < _MAX_NUMBERS_AS_WORDS:
+                known = self._known[cell] = (
+                    math.nan if number is None else number,
+                    len(self._known),
+                )
+            else:
+                known = (number, -1)
+        self._numbers.append(known[0])
+        self._codes.append(known[1])
+
+    def numbers(self) -> Floats:
+        return self._numbers.finish()
+
+    def words(self) -> list[str]:
+        texts = [cell.strip() for cell in self._known]
+        return [
+            texts[code] if code >= 0 else repr(number)
+            for codes, numbers in blocks(self._codes.finish(), self.numbers())
+            for code, number in zip(codes.tolist(), numbers.tolist(), strict=True)
+        ]
 
 
 class _Table:
@@ -80,29 +120,27 @@ class _Table:
 
     def read(self) -> Recording:
         time_index = self._indices.pop("time")
-        times = array("d")
-        numbers = {name: array("d") for name in self._indices if stream_of(name)}
-        texts: dict[str, list[str]] = {name: [] for name in self._indices if name not in numbers}
+        sensors = {name: index for name, index in self._indices.items() if stream_of(name)}
+        references = {
+            name: _Reference(self._parse) for name in self._indices if not stream_of(name)
+        }
+        rows, time_s = Rows(1 + len(sensors)), -math.inf
         for cells in self._rows():
-            if not times and self._take_units(cells, time_index):
+            if not rows.count and self._take_units(cells, time_index):
                 continue
-            times.append(self._time(cells[time_index], times[-1] if times else -math.inf))
-            for name, values in numbers.items():
-                values.append(self._number(cells[self._indices[name]], name))
-            for name, words in texts.items():
-                words.append(cells[self._indices[name]].strip())
-        if not times:
+            time_s = self._time(cells[time_index], time_s)
+            rows.add([time_s, *self._numbers(cells, sensors)])
+            for name, reference in references.items():
+                reference.add(cells[self._indices[name]])
+        if not rows.count:
             raise UserError(f"{self._origin} has a header and no samples: check the export")
 
-        labels = {}
-        for name, words in texts.items():
-            try:
-                numbers[name] = array("d", (self._number(word, name) for word in words))
-            except UserError:
-                labels[name] = words
-        stamps_ns = np.rint(np.asarray(times) * NS_PER_S).astype(np.int64)
-        columns = {name: np.asarray(v) * self._scales[name] for name, v in numbers.items()}
-        recording = Recording.from_columns(stamps_ns, columns)
+        times_s, *values = rows.finish()
+        numbers = dict(zip(sensors, values, strict=True))
+        numbers |= {name: one.numbers() for name, one in references.items() if not one.is_words}
+        labels = {name: one.words() for name, one in references.items() if one.is_words}
+        columns = {name: scaled(v, self._scales[name]) for name, v in numbers.items()}
+        recording = Recording.from_columns(to_stamps_ns(times_s), columns)
         return _thinned(replace(recording, labels=labels, warnings=tuple(self._warnings)))
 
     def _take_units(self, cells: list[str], time_index: int) -> bool:
@@ -188,22 +226,34 @@ class _Table:
             ) from None
         return stamp.replace(tzinfo=stamp.tzinfo or UTC).timestamp()
 
+    def _numbers(self, cells: list[str], indices: dict[str, int]) -> list[float]:
+        if self._decimal_mark == ".":
+            try:  # the usual row, at a fraction of the cost
+                return [float(cells[index]) for index in indices.values()]
+            except ValueError:
+                pass
+        return [self._number(cells[index], name) for name, index in indices.items()]
+
     def _number(self, cell: str, column: str) -> float:
-        # The first mark seen is the file's decimal mark, so 1,234 beside 0.5 is never guessed at.
-        if not self._decimal_mark and ("," in cell or "." in cell):
-            self._decimal_mark = "," if "," in cell else "."
-        text = cell
-        if self._decimal_mark == ",":
-            text = "?" if "." in cell else cell.replace(",", ".")
-        try:
-            return float(text.replace("−", "-"))
-        except ValueError:
-            if cell.strip().lower() in _NO_VALUE:
-                return math.nan
+        if (number := self._parse(cell)) is None:
             example = f"1234{self._decimal_mark or '.'}5"
             raise self._error(
                 f"{column} is {cell[:40]!r}: write a plain number such as {example}, or nothing"
-            ) from None
+            )
+        return number
+
+    def _parse(self, cell: str) -> float | None:
+        # The first mark seen is the file's decimal mark, so 1,234 beside 0.5 is never guessed at.
+        mark = self._decimal_mark or ("," if "," in cell else "." * ("." in cell))
+        text = cell
+        if mark == ",":
+            text = "?" if "." in cell else cell.replace(",", ".")
+        try:
+            number = float(text.replace("−", "-"))
+        except ValueError:
+            return math.nan if cell.strip().lower() in _NO_VALUE else None
+        self._decimal_mark = mark
+        return number
 
     def _error(self, text: str) -> UserError:
         return UserError(f"{self._origin}, line {self._line}: {text}")

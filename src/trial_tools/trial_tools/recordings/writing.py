@@ -3,8 +3,12 @@
 import csv
 import dataclasses
 import gzip
+import heapq
 import math
 from array import array
+from collections.abc import Iterator, Mapping
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +16,7 @@ import numpy as np
 
 from gait_core.profile import build_profile
 from gait_core.samples import seconds_text
-from trial_tools.recordings.recording import Recording
+from trial_tools.recordings.recording import Recording, Stream
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -37,30 +41,26 @@ def write_recording(recording: Recording, path: Path) -> list[str]:
 
 def _write_table(recording: Recording, path: Path) -> None:
     """Streams with stamps of their own get rows of their own, so that no sample is lost."""
-    stamps_ns = np.unique(
-        np.concatenate([stream.stamps_ns for stream in recording.streams.values()])
+    lead_ns, labels = recording.lead.stamps_ns, recording.labels
+    streams = (*recording.streams.values(), Stream(lead_ns, recording.references))
+    parts: list[Iterator[tuple[int, Mapping[str, Any]]]] = [
+        ((sample.stamp_ns, sample.values) for sample in stream.samples()) for stream in streams
+    ]
+    parts.append(
+        (sample.stamp_ns, {name: words[row] for name, words in labels.items()})
+        for row, sample in enumerate(Stream(lead_ns, {}).samples())
     )
-    parts: list[tuple[Any, dict[str, Any]]] = [
-        (s.stamps_ns, s.columns) for s in recording.streams.values()
-    ]
-    parts.append((recording.lead.stamps_ns, recording.references | recording.labels))
-    rows_of = [
-        (np.searchsorted(own_ns, stamps_ns).clip(max=len(own_ns) - 1), own_ns, c)
-        for own_ns, c in parts
-    ]
+    names = [*recording.columns, *recording.references, *labels]
     with (
         gzip.open(path, "xt", newline="")
         if path.suffix.lower() == ".gz"
         else path.open("x", newline="") as file
     ):
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(["time", *(text_cell(name) for _, columns in parts for name in columns)])
-        for index, stamp_ns in enumerate(stamps_ns.tolist()):
-            cells = [seconds_text(stamp_ns)]
-            for rows, own_ns, columns in rows_of:
-                here = own_ns[rows[index]] == stamp_ns
-                cells += [_cell(values[rows[index]]) if here else "" for values in columns.values()]
-            writer.writerow(cells)
+        writer.writerow(["time", *map(text_cell, names)])
+        for stamp_ns, found in groupby(heapq.merge(*parts, key=itemgetter(0)), itemgetter(0)):
+            row = {name: value for _, values in found for name, value in values.items()}
+            writer.writerow([seconds_text(stamp_ns), *(_cell(row.get(n, "")) for n in names)])
 
 
 def _cell(value: Any) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import accumulate, chain
 from pathlib import Path
 
+from trial_tools.recordings.columns import derived, scaled
 from trial_tools.recordings.header import scale_to_si
 from trial_tools.recordings.sensor_map import Found, SensorMap
 from trial_tools.recordings.source_lines import open_lines
@@ -39,13 +40,15 @@ def read(path: Path, _: SensorMap) -> Found:
         wanted = {
             index: match for index, title in enumerate(titles) if (match := _TITLE.fullmatch(title))
         }
-        time, *columns = read_grid(path, chain([below], lines), number + 1, ",", [0, *wanted]).T
-    time_s = (time - time[0]) / 1e6 if time[0] > _MICROSECONDS_FROM else time
+        time, *columns = read_grid(path, chain([below], lines), number + 1, ",", [0, *wanted])
+    time_s = (
+        derived(lambda us: (us - time[0]) / 1e6, time) if time[0] > _MICROSECONDS_FROM else time
+    )
     found = Found()
     for (index, match), values in zip(wanted.items(), columns, strict=True):
         axis = f"{'accel' if match['kind'].startswith('Acc') else 'gyro'}_{match['axis'].lower()}"
         scale = scale_to_si(f"_{axis}", (match["unit"] or units[index]).lower(), str(path))
-        found.add_imu(match["sensor"], time_s, {axis: values * scale})
+        found.add_imu(match["sensor"], time_s, {axis: scaled(values, scale)})
     return found
 
 

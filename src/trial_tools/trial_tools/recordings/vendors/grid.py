@@ -1,37 +1,35 @@
 """Rows of numbers, as the vendors' readers all need them."""
 
 import math
-from array import array
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-import numpy as np
-
 from gait_core.errors import UserError
+from trial_tools.recordings.columns import Rows
 from trial_tools.recordings.recording import Floats
 
 
 def read_grid(
     path: Path, lines: Iterable[str], first_line: int, separator: str, wanted: Sequence[int]
-) -> Floats:
+) -> list[Floats]:
     """The wanted columns of the lines that follow a header. A cut-off last line is left out."""
-    values, short = array("d"), None
+    rows, short, last = Rows(len(wanted)), None, max(wanted)
     for number, line in enumerate(lines, start=first_line):
         cells = line.rstrip("\r\n").split(separator)
         if not line.strip(f"{separator} \r\n"):
             continue
         if short is not None:
             raise UserError(f"{path}, line {short}: too few cells: mend or remove the line")
-        if len(cells) <= max(wanted):
+        if len(cells) <= last:
             short = number
             continue
         try:
-            values.extend(float(cells[index].strip() or math.nan) for index in wanted)
+            rows.add([float(cells[index].strip() or math.nan) for index in wanted])
         except ValueError as error:
             raise UserError(f"{path}, line {number}: {error}: export the file again") from None
-    if not values:
+    if not rows.count:
         raise UserError(f"{path} has a header and no samples: check the export")
-    return np.reshape(values, (-1, len(wanted)))
+    return rows.finish()
 
 
 def header_of(path: Path, lines: Iterable[str], start: str) -> tuple[int, str, list[str]]:

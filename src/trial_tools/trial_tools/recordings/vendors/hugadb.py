@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from gait_core.samples import STANDARD_GRAVITY_M_S2
+from trial_tools.recordings.columns import scaled
 from trial_tools.recordings.sensor_map import Found, SensorMap
 from trial_tools.recordings.source_lines import open_lines
 from trial_tools.recordings.vendors.grid import header_of, read_grid
@@ -27,12 +28,12 @@ def read(path: Path, sensor_map: SensorMap) -> Found:
         number, header, _ = header_of(path, lines, "acc_rf_x")
         titles = header.split()
         grid = read_grid(path, lines, number + 1, "\t", range(len(titles)))
-    found, time_s = Found(), np.arange(len(grid)) / sensor_map.rate_hz(path, _RATE_HZ)
-    for title, counts in zip(titles, grid.T, strict=True):
+    found, time_s = Found(), np.arange(len(grid[0])) / sensor_map.rate_hz(path, _RATE_HZ)
+    for title, counts in zip(titles, grid, strict=True):
         if title.partition("_")[0] in _KINDS:
             prefix, sensor, axis = title.split("_")
             kind, scale = _KINDS[prefix]
-            found.add_imu(sensor, time_s, {f"{kind}_{axis}": counts * scale})
+            found.add_imu(sensor, time_s, {f"{kind}_{axis}": scaled(counts, scale)})
         else:
             found.signals[title] = (time_s, counts)
     return found

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gait_core.samples import STANDARD_GRAVITY_M_S2
+from trial_tools.recordings.columns import scaled
 from trial_tools.recordings.sensor_map import Found, SensorMap
 from trial_tools.recordings.source_lines import open_lines
 from trial_tools.recordings.vendors.grid import header_of, read_grid
@@ -24,14 +25,12 @@ def read(path: Path, _: SensorMap) -> Found:
         wanted = [
             t for t in titles if t == "stumble" or (t[:1] in _KINDS and t[1:3] in ("1_", "2_"))
         ]
-        time_s, *columns = read_grid(
-            path, lines, number + 1, ",", [0, *map(titles.index, wanted)]
-        ).T
+        time_s, *columns = read_grid(path, lines, number + 1, ",", [0, *map(titles.index, wanted)])
     found = Found(usual={"thigh": "1", "shank": "2"})
     for title, values in zip(wanted, columns, strict=True):
         if title == "stumble":
             found.signals[title], found.usual["marker"] = (time_s, values), title
         else:
             kind, scale = _KINDS[title[0]]
-            found.add_imu(title[1], time_s, {f"{kind}_{title[3:]}": values * scale})
+            found.add_imu(title[1], time_s, {f"{kind}_{title[3:]}": scaled(values, scale)})
     return found

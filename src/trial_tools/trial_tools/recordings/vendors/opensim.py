@@ -7,6 +7,7 @@ import numpy as np
 
 from gait_core.errors import UserError
 from gait_core.samples import GRAVITY_M_S2
+from trial_tools.recordings.columns import glimpse
 from trial_tools.recordings.sensor_map import Found, SensorMap
 from trial_tools.recordings.source_lines import open_lines
 from trial_tools.recordings.vendors.grid import header_of, read_grid
@@ -22,7 +23,7 @@ def read(path: Path, _: SensorMap) -> Found:
         if not next(lines).startswith("PathFileType"):
             number, header, _above = header_of(path, lines, "time\t")
             titles = header.split()
-            time_s, *columns = read_grid(path, lines, number + 2, "\t", range(len(titles))).T
+            time_s, *columns = read_grid(path, lines, number + 2, "\t", range(len(titles)))
             found.signals = {
                 title: (time_s, v) for title, v in zip(titles[1:], columns, strict=True)
             }
@@ -30,10 +31,13 @@ def read(path: Path, _: SensorMap) -> Found:
         number, header, _above = header_of(path, lines, "frame#")
         names = [name for name in header.split("\t")[2:] if name.strip()]
         next(lines, "")  # X1, Y1, Z1 and so on
-        time_s, *columns = read_grid(path, lines, number + 3, "\t", range(1, 2 + 3 * len(names))).T
+        time_s, *columns = read_grid(path, lines, number + 3, "\t", range(1, 2 + 3 * len(names)))
 
     # The format is for markers, so its unit is always a length. The name or the size must tell.
-    size, hint = np.nanmedian(np.hypot.reduce(columns[:3])), path.stem.rpartition("_")[2].lower()
+    size, hint = (
+        np.nanmedian(np.hypot.reduce([*map(glimpse, columns[:3])])),
+        path.stem.rpartition("_")[2].lower(),
+    )
     if hint.startswith(("gyr", "ang")):
         kind = "gyro"
     elif hint.startswith("acc") or abs(size / GRAVITY_M_S2 - 1) < 0.15:

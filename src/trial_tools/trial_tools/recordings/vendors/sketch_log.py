@@ -2,12 +2,14 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from gait_core.samples import GRAVITY_M_S2, IMU_AXES, STANDARD_GRAVITY_M_S2
+from trial_tools.recordings.columns import Rows, scaled
 from trial_tools.recordings.sensor_map import Found, SensorMap
 from trial_tools.recordings.source_lines import open_lines
 
@@ -23,8 +25,8 @@ def recognises(start: Sequence[str]) -> bool:
 
 
 def read(path: Path, _: SensorMap) -> Found:
-    rows: dict[str, list[list[float]]] = {}
-    angles, found, broken = [], Found(), 0
+    rows: dict[str, Rows] = defaultdict(lambda: Rows(1 + len(IMU_AXES)))
+    angles, found, broken = Rows(2), Found(), 0
     with open_lines(path) as lines:
         for line in lines:
             if not (time := _TIME.search(line)):
@@ -32,22 +34,27 @@ def read(path: Path, _: SensorMap) -> Found:
                 continue
             time_s = float(time[1]) / 1000
             for name, *numbers in _IMU.findall(line):
-                rows.setdefault(name, []).append([time_s, *map(float, numbers)])
+                rows[name].add([time_s, *map(float, numbers)])
             if angle := _ANGLE.search(line):
-                angles.append((time_s, math.radians(float(angle[1]))))
+                angles.add((time_s, math.radians(float(angle[1]))))
     for name, table in rows.items():
-        times_s, *columns = np.transpose(table)
-        axes = dict(zip(IMU_AXES[:3], np.radians(columns[3:]), strict=True))
+        times_s, *columns = table.finish()
+        axes = dict(
+            zip(IMU_AXES[:3], (scaled(c, math.radians(1)) for c in columns[3:]), strict=True)
+        )
         # The lines name no unit, but gravity shows it, unless the sketch has taken gravity off.
-        size = np.median(np.hypot.reduce(columns[:3])[:20])
+        size = np.median(np.hypot.reduce([column[:20] for column in columns[:3]]))
         for gravity, scale in ((1, STANDARD_GRAVITY_M_S2), (GRAVITY_M_S2, 1)):
             if abs(size / gravity - 1) < 0.2:
-                axes |= dict(zip(IMU_AXES[3:], scale * np.array(columns[:3]), strict=True))
+                axes |= dict(
+                    zip(IMU_AXES[3:], (scaled(c, scale) for c in columns[:3]), strict=True)
+                )
         if len(axes) < len(IMU_AXES):
             found.warnings.append(f"{name}'s accelerations show no gravity, and were left out")
         found.add_imu(name, times_s, axes)
-    if angles:
-        found.signals["Angle"] = (np.array(angles)[:, 0], np.array(angles)[:, 1])
+    if angles.count:
+        times_s, angles_rad = angles.finish()
+        found.signals["Angle"] = (times_s, angles_rad)
     if broken:
         found.warnings.append(f"{broken} incomplete line(s) were left out")
     return found

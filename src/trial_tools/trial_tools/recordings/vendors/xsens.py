@@ -1,5 +1,6 @@
 """Xsens MT Manager's text export: one file a sensor, in rad/s and m/s²."""
 
+import math
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,6 +9,8 @@ import numpy as np
 
 from gait_core.errors import UserError
 from gait_core.samples import IMU_AXES
+from trial_tools.recordings.columns import Column, blocks, derived
+from trial_tools.recordings.recording import Floats
 from trial_tools.recordings.sensor_map import Found, SensorMap
 from trial_tools.recordings.source_lines import open_lines
 from trial_tools.recordings.vendors.grid import header_of, read_grid
@@ -30,7 +33,7 @@ def read(path: Path, sensor_map: SensorMap) -> Found:
         columns = dict(
             zip(
                 names,
-                read_grid(path, lines, number + 1, separator, [*map(titles.index, names)]).T,
+                read_grid(path, lines, number + 1, separator, [*map(titles.index, names)]),
                 strict=True,
             )
         )
@@ -43,17 +46,25 @@ def read(path: Path, sensor_map: SensorMap) -> Found:
             f"{path} has no gyro columns: export it again with rate of turn (Gyr) ticked"
         )
 
-    counter = columns["PacketCounter"]
-    packets = np.concatenate([[0], np.cumsum(np.diff(counter) % _COUNTER_WRAP)])
-    fine, stated = (
-        columns.get("SampleTimeFine", counter * np.nan),
-        re.search(r"Update Rate:\s*([\d.]+)", notes),
-    )
-    if len(fine) > 1 and np.isfinite(fine).all():
-        rate_hz = packets[-1] / (np.sum(np.diff(fine) % 2**32) * _FINE_TICK_S)
+    counter, fine = columns["PacketCounter"], columns.get("SampleTimeFine")
+    packets = _unwrapped(counter, _COUNTER_WRAP)
+    stated = re.search(r"Update Rate:\s*([\d.]+)", notes)
+    span_s = math.nan if fine is None else _unwrapped(fine, 2**32)[-1] * _FINE_TICK_S
+    if span_s > 0:
+        rate_hz = packets[-1] / span_s
     else:
         rate_hz = sensor_map.rate_hz(path, float(stated[1]) if stated else None)
     # The sensors of one trial share the counter, which is how their files line up.
     found = Found(first_tick=(counter[0], _COUNTER_WRAP, rate_hz))
-    found.add_imu(name, packets / rate_hz, axes)
+    found.add_imu(name, derived(lambda block: block / rate_hz, packets), axes)
     return found
+
+
+def _unwrapped(counter: Floats, wrap: int) -> Floats:
+    """Counts since the first row."""
+    counts, total = Column(), 0.0
+    counts.append(total)
+    for before, after in blocks(counter[:-1], counter[1:]):
+        counts.extend(sums := total + np.cumsum((after - before) % wrap))
+        total = sums[-1]
+    return counts.finish()
