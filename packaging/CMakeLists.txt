@@ -21,6 +21,7 @@ add_subdirectory(../src/gait_msgs gait_msgs)
 # Lets launch find the launch files by package name, as after a colcon build.
 install(DIRECTORY ../src/bringup/launch DESTINATION share/bringup
   FILES_MATCHING PATTERN "*.launch.py" PATTERN "__pycache__" EXCLUDE)
+install(DIRECTORY ../src/bringup/rviz ../src/bringup/urdf DESTINATION share/bringup)
 install(FILES ../src/bringup/package.xml DESTINATION share/bringup)
 install(FILES ../src/bringup/resource/bringup
   DESTINATION share/ament_index/resource_index/packages)

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from browser import open_page
 from commands import Commands
 from probe import Probe
 from tables import edited, write_table
@@ -15,8 +16,23 @@ from trial_tools.simulator import Walker
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
-# From 1 to 100, which are clear of the ephemeral ports. Two test runs start at different ones.
-_domain_ids = (1 + (os.getpid() + n) % 100 for n in itertools.count())
+# From 1 to 100, which are clear of the ephemeral ports: odd for one worker and even for the other.
+_worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+_domain_ids = (1 + (2 * (os.getpid() + n) + _worker) % 100 for n in itertools.count())
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Real-time tests take turns in one worker. They mostly wait, so the rest fit beside them."""
+    for item in items:
+        if item.path.parent.name == "system" and item.path.name != "test_analyze.py":
+            item.add_marker(pytest.mark.xdist_group("real_time"))
+
+
+def pytest_runtest_setup(item):
+    """The rest give way to them. Theirs is the largest group, so its worker starts with it."""
+    if "PYTEST_XDIST_WORKER" in os.environ and not item.get_closest_marker("xdist_group"):
+        os.nice(max(5 - os.nice(0), 0))
 
 
 @pytest.fixture(scope="session")
@@ -73,6 +89,12 @@ def domain_id():
 def gaitloop(tmp_path, domain_id):
     with Commands(tmp_path, domain_id) as commands:
         yield commands
+
+
+@pytest.fixture
+def page():
+    with open_page() as opened:
+        yield opened
 
 
 @pytest.fixture

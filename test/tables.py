@@ -15,6 +15,14 @@ def edited(recording, rows=slice(None), **columns):
     return Recording.from_columns(recording.lead.stamps_ns[rows], kept)
 
 
+def assert_same(first, second):
+    assert first.streams.keys() == second.streams.keys()
+    for name, stream in first.streams.items():
+        assert list(stream.stamps_ns) == list(second.streams[name].stamps_ns)
+    for column, values in first.columns.items():
+        assert np.array_equal(values, second.columns[column], equal_nan=True), column
+
+
 def write_table(path, recording):
     columns = {"time": recording.lead.stamps_ns / 1e9} | recording.columns | recording.references
     table = np.column_stack(list(columns.values()))

@@ -7,11 +7,13 @@
   <license>Apache-2.0</license>
 
   <exec_depend>actuator_control</exec_depend>
+  <exec_depend>ament_index_python</exec_depend>
   <exec_depend>gait_core</exec_depend>
   <exec_depend>gait_estimation</exec_depend>
   <exec_depend>intent_classifier</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
+  <exec_depend>python3-psutil</exec_depend>
   <exec_depend>rmw_fastrtps_cpp</exec_depend>
   <exec_depend>sensor_drivers</exec_depend>
   <exec_depend>trial_tools</exec_depend>

@@ -9,10 +9,14 @@
   <exec_depend>actuator_control</exec_depend>
   <exec_depend>gait_core</exec_depend>
   <exec_depend>gait_estimation</exec_depend>
+  <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>intent_classifier</exec_depend>
   <exec_depend>python3-jinja2</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
+  <exec_depend>rosgraph_msgs</exec_depend>
+  <exec_depend>std_srvs</exec_depend>
+  <exec_depend>visualization_msgs</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>

@@ -123,3 +123,21 @@ def test_an_imu_is_frozen_when_no_axis_changes():
 
 def test_no_stream_carries_a_reference():
     assert stream_of("ref_fsr_heel") is stream_of("ref_shank_gyro_y") is None
+
+
+def test_after_a_pause_a_companion_is_awaited_again_unless_it_had_stopped_before():
+    matcher = Matcher(["a", "b", "dead"], max_wait_s=2)
+    matcher.push("dead", at(0), now_s=0)
+    matcher.push("b", at(970), now_s=1)
+    matcher.push("a", at(990), now_s=1)
+    assert len(matcher.poll(now_s=3)) == 1
+    assert matcher.push("a", at(1000), now_s=9) == []
+    assert pairs(matcher.push("b", at(1000), now_s=9)) == [(1000, 1000)]
+
+
+def test_a_slower_stream_is_awaited_only_when_its_sample_is_due():
+    matcher = Matcher(["a", "b"], periods_ns={"b": 20_000_000})
+    matcher.push("b", at(0))
+    assert pairs(matcher.push("a", at(0)) + matcher.push("a", at(10))) == [(0, 0), (10, 0)]
+    assert matcher.push("a", at(20)) == []
+    assert pairs(matcher.push("b", at(20))) == [(20, 20)]

@@ -96,7 +96,7 @@ def test_mode_features_are_the_same_live_and_in_training():
         (0, 0, 9.8, 0, 0, 9.8, 1), (1, 2, 2, 1, 2, 2, 0), (60, 7)
     )
     live = ModeFeatures()
-    assert np.vstack([live.update(row[None]) for row in rows]) == pytest.approx(
+    assert np.vstack([live.step(row.tolist()) for row in rows]) == pytest.approx(
         ModeFeatures().update(rows)
     )
 

@@ -6,6 +6,7 @@ comes is measured by measure_rescue.py, since timing is too noisy for a test.
 
 import os
 import signal
+import sys
 
 import psutil
 import pytest
@@ -142,3 +143,13 @@ def test_a_full_disk_warns_and_the_loop_goes_on(gaitloop):
     running.process.terminate()
     assert "recording has stopped" in running.wait(status=2).stdout
     assert is_safe(trial)
+
+
+def test_a_slow_disk_warns_and_the_loop_goes_on(gaitloop):
+    slow = "import os, time, bringup.cli as cli; os.fsync = lambda _: time.sleep(1.5); cli.main()"
+    patient = ("--set", "safety.input_timeout_s=1")
+    done = gaitloop.spawn(sys.executable, "-c", slow, *KNEE, *patient, "--duration", 3).wait()
+    assert "the disk is slow" in done.stdout
+    assert "fault" not in done.stdout
+    closures = [row["value"] for row in read_rows(gaitloop.folder / "trial/outputs.csv")]
+    assert closures.count("0") == 1  # opened once, and never made safe until the end

@@ -1,11 +1,13 @@
 import importlib.util
 import os
+import shutil
 import signal
 import sys
 from pathlib import Path
 
 import psutil
 import pytest
+import yaml
 
 from commands import wait_until
 from tables import pins, read_rows, read_summary
@@ -81,3 +83,36 @@ def test_a_killed_actuator_ends_the_launch_with_the_valve_closed(launch, tmp_pat
 
 def test_a_bad_argument_is_named(launch):
     assert "arm cannot be 'maybe'" in launch("simulation", "arm:=maybe").wait(status=1).stdout
+
+
+@pytest.mark.skipif(shutil.which("rviz2") is not None, reason="rviz2 is installed")
+def test_rviz_is_refused_before_anything_starts_if_it_is_not_installed(launch, tmp_path):
+    assert "or use `gaitloop watch`" in launch("simulation", "rviz:=true").wait(status=1).stdout
+    assert not (tmp_path / "trial").exists()
+    assert "no trial is running" in launch("view", "trial:=trial").wait(status=1).stdout
+
+
+def test_rviz_is_given_the_trials_address_clock_and_files():
+    from launch.utilities import perform_substitutions
+
+    from bringup.finding import Target
+    from bringup.rviz import rviz_nodes
+    from launch import LaunchContext
+
+    context = LaunchContext()
+    frames, window = nodes = rviz_nodes(Target("", 217, "/desk_1", replaying=True))
+    for node in nodes:
+        node._perform_substitutions(context)
+        assert node.expanded_node_namespace == "/desk_1"
+        environment = dict(
+            [perform_substitutions(context, part) for part in pair] for pair in node.env
+        )
+        assert environment["ROS_DOMAIN_ID"] == "217"
+        assert environment["FASTRTPS_DEFAULT_PROFILES_FILE"].endswith("loopback.xml")
+    ((file, _),) = frames._Node__expanded_parameter_arguments
+    (parameters,) = (
+        one["ros__parameters"] for one in yaml.safe_load(Path(file).read_text()).values()
+    )
+    assert parameters["use_sim_time"] is True
+    assert '<robot name="leg">' in parameters["robot_description"]
+    assert Path(perform_substitutions(context, window.cmd[2])).is_file()

@@ -1,16 +1,28 @@
 """The bag-replay tests: what goes through the nodes over DDS equals the desk analysis."""
 
+import os
+import re
+import termios
+import time
 from dataclasses import replace
 
 import pytest
 from rclpy.serialization import serialize_message
 from rosbags.highlevel import AnyReader
+from rosgraph_msgs.msg import Clock
+from std_srvs.srv import SetBool
 
-from bringup.profiles import load_profile
+from bringup.profiles import load_profile, profile_settings
+from commands import GAITLOOP, wait_until
+from gait_core.ros.node import PATIENT_WAIT_S
+from gait_core.ros.sensor_messages import read_stamp
 from gait_core.ros.topics import TOPICS
+from probe import Probe
 from tables import edited, read_rows, read_summary, write_table
-from trial_tools.recordings import Recording
+from trial_tools.analysis import analyze
+from trial_tools.recordings import Recording, Stream
 from trial_tools.recordings.bag_writer import BagWriter
+from trial_tools.recordings.writing import write_recording
 from trial_tools.simulator import Walker
 
 MODES = {"composed": [], "processes": ["--processes"]}
@@ -73,7 +85,7 @@ def test_the_bag_has_every_topic_and_its_definitions(gaitloop, walk, tmp_path):
     with AnyReader([tmp_path / "trial/bag"]) as bag:  # given no types, so it needs the bag's own
         counts = {one.topic: one.msgcount for one in bag.connections}
         last = {one.topic: bag.deserialize(data, one.msgtype) for one, _, data in bag.messages()}
-    assert counts.pop("/diagnostics") > 0
+    assert min(map(counts.pop, ("/diagnostics", "/joint_states", "/leg/markers"))) > 0
     assert counts.pop("/gait/events") == len(read_rows(tmp_path / "trial/events.csv")) > 0
     sensors = ("/imu/shank", "/fsr", "/pressure", "/potentiometer")
     assert counts == dict.fromkeys(
@@ -81,3 +93,75 @@ def test_the_bag_has_every_topic_and_its_definitions(gaitloop, walk, tmp_path):
     )
     stamps = {(last[t].header.stamp.sec, last[t].header.stamp.nanosec) for t in counts}
     assert stamps == {(4, 990_000_000)}
+
+
+@pytest.mark.parametrize(("profile", "mode"), [("knee", "composed"), ("ankle", "processes")])
+def test_every_pass_of_a_loop_equals_the_first(profile, mode, gaitloop, walk, tmp_path):
+    write_table(tmp_path / "w.csv", edited(walk, slice(300, 830)))  # it ends in a stumble
+    options = ("--profile", profile, *MODES[mode], "--rate", 100, "--passes", 3)
+    gaitloop("replay", "w.csv", *options, "--out", "trial")
+    once = analyze(tmp_path / "trial", tmp_path / "desk", profile_settings(profile), report=False)
+    assert results(tmp_path / "trial") == [3 * rows for rows in results(tmp_path / "desk")]
+    assert read_summary(tmp_path / "trial") == once | {"source": "w.csv"}
+    assert (once["samples"], len(once["stumbles"])) == (530, 1)
+
+
+def test_a_pause_stops_the_clock_and_changes_no_row(gaitloop, walk, tmp_path):
+    streams = dict(edited(walk, slice(300, 700)).streams)
+    slow = streams["pressure"]  # a row waits for its next sample, which the pause holds back
+    streams["pressure"] = Stream(slow.stamps_ns[::4], {c: v[::4] for c, v in slow.columns.items()})
+    write_recording(Recording(streams), tmp_path / "w.csv")
+    options = ("--profile", "ankle", "--processes", "--paused", "--rate", 2, "--out", "trial")
+    running = gaitloop.start("replay", "w.csv", *options)
+    domain, namespace = re.search(
+        r"domain (\d+), namespace (\S+)\)", running.process.stdout.readline()
+    ).groups()
+    with Probe(int(domain)) as probe:
+        ticks = probe.listen(Clock, "/clock")
+
+        def pause(paused, then_s):
+            assert probe.call(SetBool, f"{namespace}/replay/pause", data=paused).success
+            end_s = time.monotonic() + then_s
+            probe.until(lambda: time.monotonic() > end_s)
+            return len(ticks)
+
+        assert pause(True, 1.5) == 0
+        pause(False, 0)
+        probe.until(lambda: len(ticks) > 20)
+        assert pause(True, 0.5) == pause(True, PATIENT_WAIT_S)
+        pause(False, 0)
+        probe.until(lambda: running.process.poll() is not None)
+    running.wait()
+    stamps_ns = [read_stamp(tick.clock) for tick in ticks]
+    assert stamps_ns == sorted(stamps_ns)
+    assert stamps_ns[0] >= 3e9
+    assert 6.9e9 < stamps_ns[-1] < 7e9
+    analyze(tmp_path / "w.csv", tmp_path / "desk", profile_settings("ankle"), report=False)
+    assert results(tmp_path / "trial") == results(tmp_path / "desk")
+
+
+def test_space_plays_a_paused_replay_and_the_terminal_is_put_back(gaitloop, walk, tmp_path):
+    write_table(tmp_path / "w.csv", edited(walk, slice(200)))
+    keyboard, terminal = os.openpty()
+    before = termios.tcgetattr(terminal)
+    own_terminal = 'exec setsid --wait --ctty "$@" <"$0"'
+    replay = (
+        GAITLOOP,
+        "replay",
+        "w.csv",
+        "--profile",
+        "knee",
+        "--paused",
+        "--rate",
+        9,
+        "--out",
+        "t",
+    )
+    running = gaitloop.spawn("sh", "-c", own_terminal, os.ttyname(terminal), *replay)
+    wait_until(lambda: termios.tcgetattr(terminal) != before)
+    os.write(keyboard, b" ")
+    assert "Space plays it" in running.wait().stdout
+    assert len(read_rows(tmp_path / "t/samples.csv")) == 200
+    assert termios.tcgetattr(keyboard) == before
+    os.close(keyboard)
+    os.close(terminal)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gait_core.errors import UserError
-from tables import edited, read_rows, write_table
+from tables import assert_same, edited, read_rows, write_table
 from trial_tools.comparison import compare, read_outcomes
 from trial_tools.recordings import Recording, Stream, read_recording
 from trial_tools.recordings.writing import write_recording
@@ -60,14 +60,6 @@ def test_a_folder_gives_one_table_and_a_bad_file_does_not_stop_the_rest(gaitloop
     assert "bad.csv is empty" in gaitloop.refusal("analyze", "study", "--no-report", "--out", "out")
     rows = read_rows(tmp_path / "out/trials.csv")
     assert [(row["trial"], row["strides"]) for row in rows] == [("'=1+1", "3"), ("a", "3")]
-
-
-def assert_same(first, second):
-    assert first.streams.keys() == second.streams.keys()
-    for name, stream in first.streams.items():
-        assert list(stream.stamps_ns) == list(second.streams[name].stamps_ns)
-    for column, values in first.columns.items():
-        assert np.array_equal(values, second.columns[column], equal_nan=True), column
 
 
 def test_table_to_bag_and_back_loses_no_sample_of_streams_at_different_rates(

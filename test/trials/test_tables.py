@@ -20,7 +20,7 @@ def read(tmp_path, content):
     "content",
     [
         CLEAN,
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),
         *(CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")),
         f"Gehversuch Müller\n\n{CLEAN}".encode("cp1252"),
         CLEAN.replace("\n", "\r\n"),
@@ -48,8 +48,8 @@ def test_ordinary_forms_of_a_table_read_alike(content, tmp_path):
     ("content", "says"),
     [
         ("", "is empty"),
-        (gzip.compress(b""), "is empty"),
-        (gzip.compress(CLEAN.encode())[:-12], "damaged or cut off"),
+        (gzip.compress(b"", mtime=0), "is empty"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "damaged or cut off"),
         (b"PK\x03\x04\0\0", "not text"),
         ("time,shank_gyro_y\n", "no samples"),
         (CLEAN.replace("time", "t"), "no `time` column"),

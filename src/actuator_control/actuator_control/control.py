@@ -33,7 +33,7 @@ class ActuatorControl:
         """`absent` are the profile's streams that a recording lacks."""
         self.gate = SafetyGate(profile.safety, arm_when_healthy=arm)
         self._safe = self._command = safe_command(profile)
-        self._stamp_ns = 0
+        self.stamp_ns = 0
         self._reference_rad: float | None = None
         makers: dict[str, Callable[[], Controller[Any]]] = {}
         if profile.knee.strategy != "none":
@@ -48,7 +48,7 @@ class ActuatorControl:
         self.uses = self.needs + self._air.uses
 
     def update(self, frame: Frame, gait: GaitState | None, intent: Intent) -> ActuatorState:
-        self._stamp_ns = frame.stamp_ns
+        self.stamp_ns = frame.stamp_ns
         problem = "the gait state is missing" if gait is None else gait.problem
         problem = problem or intent.problem or frame.problem(self.needs) or self._air.problem(frame)
         self.gate.observe(frame.stamp_ns, problem)
@@ -61,25 +61,27 @@ class ActuatorControl:
                 **{output: one.update(frame, gait, intent) for output, one in controllers.items()}
             )
         self._reference_rad = None if problem else _ankle_reference_rad(gait, intent)
-        self._air.update(frame, self._output())
+        self._air.update(frame, self.output)
         return self.state()
 
-    def state(self) -> ActuatorState:
+    def state(self, latency_s: float | None = None) -> ActuatorState:
         """The state now, which the gate may have changed since the last sample."""
         faulted = self.gate.state is GateState.FAULT
         return ActuatorState(
-            stamp_ns=self._stamp_ns,
+            stamp_ns=self.stamp_ns,
             state=self.gate.state,
             reason=self.gate.reason,
             command=self._safe if faulted else self._command,
-            output=self._output(),
+            output=self.output,
             ankle_reference_rad=None if faulted else self._reference_rad,
             power_w=self._air.power_w,
             co2_used_g=self._air.co2_used_g,
             co2_left_g=self._air.co2_left_g,
+            latency_s=latency_s,
         )
 
-    def _output(self) -> Command:
+    @property
+    def output(self) -> Command:
         return self._command if self.gate.state is GateState.ARMED else self._safe
 
 

@@ -8,6 +8,7 @@ import errno
 import fcntl
 import os
 import time
+import weakref
 from collections.abc import Callable
 from pathlib import Path
 
@@ -25,8 +26,10 @@ class SimulatedBoard:
         self.profile, self.folder, self._failing = profile, folder, failing
         self._header = HEADERS["pi4" if profile.board.kind == "auto" else profile.board.kind]
         self._wired = {pin: name for name, pin in profile.header_pins().items()}
-        self._log = folder / "outputs.csv"
-        if not self._log.exists():
+        # Kept open, as a pin's file is.
+        self._log = (folder / "outputs.csv").open("ab", buffering=0)
+        weakref.finalize(self, self._log.close)
+        if not self._log.tell():
             self._append("time,output,value")
 
     def gpio_chips(self) -> dict[str, str]:
@@ -51,8 +54,7 @@ class SimulatedBoard:
         self._append(f"{time.monotonic():.6f},{output},{value:g}")
 
     def _append(self, line: str) -> None:
-        with self._log.open("a") as file:
-            file.write(line + "\n")
+        self._log.write(f"{line}\n".encode())
 
 
 class _Line:

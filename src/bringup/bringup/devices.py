@@ -14,6 +14,8 @@ from sensor_drivers.protocols import Source
 from sensor_drivers.sources import make_source
 
 WALKER_START = ".walker_start"
+SENSORS_START = ".sensors_start"
+WALK = ".walk.npz"
 GUARD_PID = ".guard_pid"
 
 
@@ -32,7 +34,7 @@ def make_safe(graph: Graph) -> None:
 
 def clear_up(graph: Graph) -> None:
     """For when the processes are gone. It covers the actuator and its guard dying together."""
-    for name in (WALKER_START, GUARD_PID):
+    for name in (SENSORS_START, WALKER_START, WALK, GUARD_PID):
         (graph.folder / name).unlink(missing_ok=True)
     make_safe(graph)
 
@@ -47,7 +49,7 @@ def _simulated_board(graph: Graph) -> Board:
     def failing() -> bool:
         if sim.fault != "pin" or not start.exists():
             return False
-        return clock.now_ns() - _first_to_propose(start, clock.now_ns()) > to_ns(sim.fault_at_s)
+        return clock.now_ns() - first_to_propose(start, clock.now_ns()) > to_ns(sim.fault_at_s)
 
     return SimulatedBoard(graph.profile, graph.folder, failing)
 
@@ -62,15 +64,18 @@ def open_source(graph: Graph, node: str) -> Source:
     if not graph.sim:
         return make_source(node, graph.profile, LinuxBuses(graph.profile.board.kind))
     from trial_tools.simulator.bench import simulated_source
+    from trial_tools.simulator.feed import Feed
 
-    agree_start = partial(_first_to_propose, graph.folder / WALKER_START)
+    agree_start = partial(first_to_propose, graph.folder / WALKER_START)
+    saved = graph.folder / WALK
+    feed = Feed(graph.profile, saved if saved.exists() else None)
     return simulated_source(
-        node, graph.profile, StampClock(graph.clock_offset_ns).now_ns, agree_start
+        node, graph.profile, StampClock(graph.clock_offset_ns).now_ns, agree_start, feed
     )
 
 
-def _first_to_propose(path: Path, stamp_ns: int) -> int:
-    """Lets sensors in separate processes watch the same walk: the first line written wins."""
+def first_to_propose(path: Path, stamp_ns: int) -> int:
+    """Lets sensors in separate processes agree on a time: the first line written wins."""
     with path.open("a") as file:
         file.write(f"{stamp_ns}\n")
     return int(path.read_text().partition("\n")[0])

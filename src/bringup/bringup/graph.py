@@ -11,6 +11,8 @@ from pydantic import BaseModel, ConfigDict, Field
 from gait_core.clock import StampClock
 from gait_core.profile import Profile
 
+HOST_MODULE = "bringup.host"
+PROCESS_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1"}  # numpy's idle threads would spin
 RECORDER = "recorder"
 ACTUATOR = "actuator"
 PLAYER = "player"
@@ -46,6 +48,8 @@ class Graph(BaseModel):
     recording: Path | None = None
     sensor_map: tuple[str, ...] = ()
     rate: float = 1.0
+    passes: int | None = 1  # None is until stopped
+    paused: bool = False
     samples: int | None = None  # how many the recording has
     absent: tuple[str, ...] = ()  # the profile's streams that it lacks
     warnings: tuple[str, ...] = ()
@@ -70,7 +74,8 @@ class Graph(BaseModel):
 
     def processes(self) -> dict[str, tuple[str, ...]]:
         """The nodes of each process, upstream first, by role."""
-        loop = (*self.sensor_nodes(), *STAGES)
+        # The IMUs are read last, so that their samples wait for no other bus.
+        loop = (*sorted(self.sensor_nodes(), key="imu".__eq__), *STAGES)
         roles = {"control": loop} if self.composed else {node: (node,) for node in loop}
         # The player and the recorder use the disk, so they never share a process with the loop.
         if self.kind == "replay":
@@ -79,4 +84,4 @@ class Graph(BaseModel):
 
     def command(self, role: str) -> list[str]:
         # -P keeps files in the working directory from shadowing modules.
-        return [sys.executable, "-P", "-m", "bringup.host", str(self.path), role]
+        return [sys.executable, "-P", "-m", HOST_MODULE, str(self.path), role]

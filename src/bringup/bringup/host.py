@@ -4,35 +4,39 @@ import os
 import signal
 import sys
 import time
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing
+from functools import partial
 from pathlib import Path
-from typing import Self, TypeVar
-
-import rclpy
-from rclpy.executors import SingleThreadedExecutor
-from rclpy.signals import SignalHandlerOptions
-from rclpy.utilities import try_shutdown
+from typing import TYPE_CHECKING, Any
 
 from actuator_control.guard import GuardedOutputs
+from bringup import systemd
 from bringup.devices import GUARD_PID, open_outputs
-from bringup.graph import ACTUATOR, RECORDER, Graph
-from bringup.nodes import make_actuator, make_node, make_recorder
+from bringup.graph import ACTUATOR, PLAYER, RECORDER, Graph
+from bringup.nodes import make_actuator, make_node, make_player, make_recorder
+from bringup.realtime import PacedCollector, apply_realtime, give_way
+from bringup.ros_process import NodeT, RosProcess
+from bringup.sharing import Sharer
 from gait_core.clock import StampClock
-from gait_core.ros.network import confine_to_loopback
 from gait_core.ros.node import LoopNode, Wiring
+from gait_core.ros.outbox import Outbox
 from gait_core.ros.topics import DIAGNOSTICS
 
-_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+if TYPE_CHECKING:
+    from trial_tools.recorder_node import RecorderNode
 
-NodeT = TypeVar("NodeT", bound=LoopNode)
+PAUSE_SIGNAL, RESUME_SIGNAL = signal.SIGUSR1, signal.SIGUSR2  # to the player
+_QUIET_SHARE = 0.55  # of the time between two samples
+_REPLAY_BATCH_S = 0.01  # the player waits for the recorder, so this limits its speed
 
 
-class Host:
-    """One ROS context and executor. However it ends, every node is closed before ROS is."""
+class Host(RosProcess):
+    """A graph's nodes in one process. However it ends, every node is closed before ROS is."""
 
-    def __init__(self, graph: Graph) -> None:
-        self.stop_requested = False
+    def __init__(self, graph: Graph, batching: bool = False) -> None:
+        super().__init__(graph.domain_id, batching=batching)
+        self._outbox = Outbox(batching=graph.composed and graph.kind != "replay")
         self.wiring = Wiring(
             graph.profile,
             graph.namespace,
@@ -41,82 +45,115 @@ class Host:
             absent=graph.absent,
             # The one absolute topic would otherwise leave a desk trial's namespace.
             diagnostics_topic=DIAGNOSTICS if graph.kind == "run" else DIAGNOSTICS.lstrip("/"),
+            outbox=self._outbox,
         )
-        self._domain_id = graph.domain_id
+        self.sharer: Sharer | None = None
+        self._graph, self._batching = graph, batching
         self._nodes: list[LoopNode] = []
-        self._exit = ExitStack()
-
-    def __enter__(self) -> Self:
-        # rclpy's own handlers end the context under running callbacks, and ignore SIGHUP.
-        for number in _STOP_SIGNALS:
-            self._exit.callback(signal.signal, number, signal.signal(number, self._request_stop))
-        confine_to_loopback(os.environ)
-        rclpy.init(
-            args=["--ros-args", "--disable-external-lib-logs"],
-            domain_id=self._domain_id,
-            signal_handler_options=SignalHandlerOptions.NO,
-        )
-        self._exit.callback(try_shutdown)
-        self._executor = SingleThreadedExecutor()
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._exit.close()
 
     def add(self, node: NodeT) -> NodeT:
-        self._exit.callback(node.destroy_node)
-        self._exit.callback(node.close)
-        self._nodes.append(node)
-        self._executor.add_node(node)
+        super().add(node)
+        if isinstance(node, LoopNode):
+            self.cleanup.callback(node.close)
+            self._nodes.append(node)
         return node
+
+    def add_recorder(self) -> "RecorderNode":
+        """With what else needs every message, and must stay off the loop: the views."""
+        from trial_tools.view.node import ViewNode
+
+        graph = self._graph
+        if graph.kind != "replay":
+            give_way()
+        recorder = self.add(make_recorder(graph, self.wiring))
+        recorder.on_value = self.add(ViewNode(self.wiring)).take
+        if graph.kind == "run" and graph.profile.network.viewers:
+            self.sharer = self.cleanup.enter_context(closing(Sharer(graph, recorder.warn_once)))
+            recorder.on_message = self.sharer.send
+        return recorder
 
     def spin(self, until: Callable[[], bool]) -> None:
         """Runs callbacks until the condition holds. It is checked at every tick."""
-        done = False
 
-        def tick() -> None:
-            nonlocal done
+        def tick() -> bool:
             for node in self._nodes:
                 node.tick(time.monotonic())
-            done = until()
+            return until()
 
-        timer = self._nodes[0].every(min(node.tick_period_s for node in self._nodes), tick)
-        while not done:
-            self._executor.spin_once()
-        self._nodes[0].destroy_timer(timer)
+        period_s = min(node.tick_period_s for node in self._nodes)
+        if self.wiring.replaying:
+            self.run(_REPLAY_BATCH_S if self._batching else period_s, tick)
+        elif self._graph.composed and not self._batching:
+            self.run(period_s, tick)
+        else:  # between samples, when no other process is hurrying one on
+            self.run(period_s, tick, _QUIET_SHARE / self.wiring.profile.sensors.imu.rate_hz)
+        self._outbox.flush()
 
     def should_stop(self) -> bool:
         return self.stop_requested or any(node.finished for node in self._nodes)
 
-    def _request_stop(self, *_: object) -> None:
-        self.stop_requested = True
+    def _after_callbacks(self) -> None:
+        self._outbox.send(self._executor.spare_s)
+
+    def _unhurried(self) -> Sequence[Any]:
+        # Nodes in one process share their subscriptions, so one cannot speak for the rest.
+        return self._nodes[0].unhurried() if len(self._nodes) == 1 else ()
 
 
 def main() -> None:
     graph, role = Graph.load(Path(sys.argv[1])), sys.argv[2]
-    names, guarded = graph.processes()[role], None
+    {RECORDER: _record, PLAYER: _play}.get(role, _control)(graph, graph.processes()[role])
+
+
+def _is_over(host: Host, graph: Graph) -> bool:
+    return host.should_stop() or os.getppid() != graph.owner_pid
+
+
+def _record(graph: Graph, _: Sequence[str]) -> None:
+    with Host(graph, batching=True) as host:
+        recorder = host.add_recorder()
+        host.spin(partial(_is_over, host, graph))
+        if not recorder.finished:  # the loop is stopping too, so let its last rows arrive
+            host.spin(recorder.drained())
+
+
+def _play(graph: Graph, _: Sequence[str]) -> None:
+    signals = (PAUSE_SIGNAL, RESUME_SIGNAL)
+    signal.pthread_sigmask(signal.SIG_BLOCK, signals)  # until there is a player to take them
+    with Host(graph) as host:
+        player = host.add(make_player(graph, host.wiring))
+        for number in signals:
+            signal.signal(number, lambda sent, _: setattr(player, "paused", sent == PAUSE_SIGNAL))
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, signals)
+        host.spin(partial(_is_over, host, graph))
+
+
+def _control(graph: Graph, names: Sequence[str]) -> None:
+    guarded = None
     with ExitStack() as stack:
         # The guard is forked before ROS starts any thread.
         if ACTUATOR in names and (outputs := open_outputs(graph)):
             guarded = stack.enter_context(GuardedOutputs(outputs, graph.profile.safety))
             (graph.folder / GUARD_PID).write_text(str(guarded.guard_pid))
         host = stack.enter_context(Host(graph))
+        for name in names:
+            node = host.add(
+                make_actuator(graph, host.wiring, guarded)
+                if name == ACTUATOR
+                else make_node(name, graph, host.wiring)
+            )
+        collector = PacedCollector()
+        watchdog = systemd.Watchdog(feeding=ACTUATOR in names)
+        if graph.kind != "replay":  # which takes all the time that it can get
+            guard_pid = guarded.guard_pid if guarded else None
+            node.notices = apply_realtime(graph.profile.realtime, guard_pid)
 
-        def should_stop() -> bool:
-            return host.should_stop() or os.getppid() != graph.owner_pid
+        def between_samples() -> bool:
+            collector.tick()
+            watchdog.tick()
+            return _is_over(host, graph)
 
-        if role == RECORDER:
-            recorder = host.add(make_recorder(graph, host.wiring))
-            host.spin(should_stop)
-            if not recorder.finished:  # the loop is stopping too, so let its last rows arrive
-                host.spin(recorder.drained())
-        else:
-            for name in names:
-                if name == ACTUATOR:
-                    host.add(make_actuator(graph, host.wiring, guarded))
-                else:
-                    host.add(make_node(name, graph, host.wiring))
-            host.spin(should_stop)
+        host.spin(between_samples)
 
 
 if __name__ == "__main__":

@@ -7,13 +7,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, RegisterEventHandler, Shutdown
+from launch.event_handlers import OnProcessExit
 from launch_ros.actions import Node
 
 from bringup.devices import clear_up
-from bringup.graph import RECORDER, Graph
+from bringup.finding import find_target, target_of
+from bringup.graph import PROCESS_ENVIRONMENT, RECORDER, Graph
 from bringup.planning import open_trial, plan_replay, plan_run
 from bringup.profiles import load_profile
+from bringup.rviz import check_rviz, rviz_nodes
 from gait_core.errors import UserError
 from launch import LaunchContext, LaunchDescription
 
@@ -24,6 +27,7 @@ _ARGUMENTS: dict[str, tuple[str | None, str]] = {
     "out": (None, "The folder for this trial."),
     "set": ("", "Settings to override, as KEY=VALUE with spaces between."),
     "composed": ("false", "Whether the loop's nodes share one process."),
+    "rviz": ("false", "Whether to show the leg in rviz."),
 }
 _RUN_ARGUMENTS: dict[str, tuple[str | None, str]] = {
     "arm": ("false", "Whether to arm the outputs once input is healthy."),
@@ -34,6 +38,13 @@ _REPLAY_ARGUMENTS: dict[str, tuple[str | None, str]] = {
     "recording": (None, "A table, a rosbag2 or a trial's folder."),
     "map": ("", "For another tool's file: SEGMENT=SENSOR, with spaces between."),
     "rate": ("1", "Speed, where 1 is real time."),
+    "loop": ("false", "Whether to play it again until stopped."),
+    "paused": ("false", "Whether to wait for the replay/pause service before playing."),
+}
+_VIEW_ARGUMENTS: dict[str, tuple[str | None, str]] = {
+    "trial": ("", "A running trial's folder; by default, whichever is running."),
+    "leg": ("", "The IPv4 address of a leg on another machine."),
+    "namespace": ("", "A live leg's ROS namespace, such as / or left."),
 }
 
 
@@ -49,7 +60,7 @@ def describe_run(*, sim: bool) -> LaunchDescription:
             namespace=given["namespace"],
         )
 
-    return _describe(_ARGUMENTS | _RUN_ARGUMENTS, plan)
+    return _describe(_ARGUMENTS | _RUN_ARGUMENTS, partial(_start_trial, plan))
 
 
 def describe_replay() -> LaunchDescription:
@@ -59,21 +70,44 @@ def describe_replay() -> LaunchDescription:
             load_profile(given["profile"], shlex.split(given["set"])),
             Path(given["out"]),
             rate=_number(given, "rate"),
+            passes=None if _flag(given, "loop") else 1,
+            paused=_flag(given, "paused"),
             sensor_map=shlex.split(given["map"]),
             composed=_flag(given, "composed"),
         )
 
-    return _describe(_ARGUMENTS | _REPLAY_ARGUMENTS, plan)
+    return _describe(_ARGUMENTS | _REPLAY_ARGUMENTS, partial(_start_trial, plan))
+
+
+def describe_view() -> LaunchDescription:
+    def start(given: dict[str, str]) -> list[Any]:
+        trial = Path(given["trial"]) if given["trial"] else None
+        target = find_target(trial, given["namespace"] or None, given["leg"] or None)
+        if target is None:
+            raise UserError("no trial is running: start one, or give namespace:= or leg:=")
+        check_rviz()
+        frames, window = rviz_nodes(target)
+        closed = OnProcessExit(target_action=window, on_exit=Shutdown(reason="rviz was closed"))
+        return [frames, window, RegisterEventHandler(closed)]
+
+    return _describe(_VIEW_ARGUMENTS, start)
+
+
+def _start_trial(plan: Callable[[dict[str, str]], Graph], given: dict[str, str]) -> list[Any]:
+    graph, shown = plan(given), _flag(given, "rviz")
+    if shown:
+        check_rviz()
+    atexit.register(open_trial(graph).close)
+    atexit.register(clear_up, graph)
+    viewers = rviz_nodes(target_of(graph)) if shown else []  # closing them ends no trial
+    return [_process(graph, role) for role in graph.processes()] + viewers
 
 
 def _describe(
-    arguments: dict[str, tuple[str | None, str]], plan: Callable[[dict[str, str]], Graph]
+    arguments: dict[str, tuple[str | None, str]], actions: Callable[[dict[str, str]], list[Any]]
 ) -> LaunchDescription:
-    def start(context: LaunchContext) -> list[Node]:
-        graph = plan({name: context.launch_configurations[name] for name in arguments})
-        atexit.register(open_trial(graph).close)
-        atexit.register(clear_up, graph)
-        return [_process(graph, role) for role in graph.processes()]
+    def start(context: LaunchContext) -> list[Any]:
+        return actions({name: context.launch_configurations[name] for name in arguments})
 
     declarations = [
         DeclareLaunchArgument(name, default_value=default, description=description)
@@ -89,6 +123,7 @@ def _process(graph: Graph, role: str) -> Node:
         arguments=arguments,
         exec_name=role,
         output="screen",
+        additional_env=PROCESS_ENVIRONMENT,
         sigterm_timeout=_REPORT_TIME_S if role == RECORDER else "5",
         on_exit=partial(_on_exit, role),
     )

@@ -1,15 +1,17 @@
 """Makes each node of a graph. Imports are local, so that a process loads only what it runs."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
-from bringup.devices import open_source
+from bringup.devices import SENSORS_START, first_to_propose, open_source
 from bringup.graph import PLAYER, RECORDER, STAGES, Graph
 from gait_core.ros.node import LoopNode, Wiring
 
 if TYPE_CHECKING:
     from actuator_control.guard import GuardedOutputs
     from trial_tools.recorder_node import RecorderNode
+    from trial_tools.recordings import Recording
 
 
 def make_node(name: str, graph: Graph, wiring: Wiring) -> LoopNode:
@@ -21,7 +23,9 @@ def make_node(name: str, graph: Graph, wiring: Wiring) -> LoopNode:
     # The other leg's topics would leave a desk trial's namespace, so they go beneath it there.
     other = graph.profile.sensors.serial.other_namespace.strip("/")
     beneath = "" if graph.kind == "run" else graph.namespace
-    return SensorNode(name, wiring, open_source(graph, name), peers, f"{beneath}/{other}")
+    agree_start = partial(first_to_propose, graph.folder / SENSORS_START)
+    source = open_source(graph, name)
+    return SensorNode(name, wiring, source, peers, f"{beneath}/{other}", agree_start)
 
 
 def _gait_state(_: Graph, wiring: Wiring) -> LoopNode:
@@ -42,13 +46,18 @@ def make_actuator(graph: Graph, wiring: Wiring, guarded: "GuardedOutputs | None"
     return ActuatorNode(wiring, guarded, graph.arm)
 
 
-def _player(graph: Graph, wiring: Wiring) -> LoopNode:
+def make_player(graph: Graph, wiring: Wiring) -> LoopNode:
     from trial_tools.player_node import PlayerNode
+
+    peers = (*STAGES, RECORDER)
+    return PlayerNode(wiring, _recording(graph), graph.rate, peers, graph.passes, graph.paused)
+
+
+def _recording(graph: Graph) -> "Recording":
     from trial_tools.recordings import SensorMap, read_recording
 
     assert graph.recording is not None
-    recording = read_recording(graph.recording, sensor_map=SensorMap(graph.sensor_map))
-    return PlayerNode(wiring, recording, graph.rate, (*STAGES, RECORDER))
+    return read_recording(graph.recording, sensor_map=SensorMap(graph.sensor_map))
 
 
 def make_recorder(graph: Graph, wiring: Wiring) -> "RecorderNode":
@@ -62,12 +71,13 @@ def make_recorder(graph: Graph, wiring: Wiring) -> "RecorderNode":
         warnings=graph.warnings,
         bag_namespace=graph.namespace if graph.kind == "run" else "/",
         duration_s=graph.duration_s,
+        read_source=partial(_recording, graph) if graph.recording else None,
     )
 
 
 _MAKERS: dict[str, Callable[[Graph, Wiring], LoopNode]] = {
     "gait_state": _gait_state,
     "intent": _intent,
-    PLAYER: _player,
+    PLAYER: make_player,
     RECORDER: make_recorder,
 }

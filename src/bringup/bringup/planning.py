@@ -5,14 +5,18 @@ import socket
 from collections.abc import Sequence
 from pathlib import Path
 
-from bringup.devices import check_buses, make_safe
+import numpy as np
+
+from bringup.devices import WALK, check_buses, make_safe
 from bringup.graph import Graph
 from bringup.isolation import claim_address, desk_address, live_domain_id, live_namespace
 from gait_core.errors import UserError
 from gait_core.profile import Profile
+from gait_core.samples import NS_PER_S
 from sensor_drivers.wiring import check_wiring
 from trial_tools.pipeline import Pipeline, absent_streams, check_columns, with_recorded_calibration
 from trial_tools.recordings import SensorMap, read_recording
+from trial_tools.simulator.feed import Feed
 from trial_tools.trial_files import make_trial_folder
 
 
@@ -71,10 +75,15 @@ def plan_replay(
     rate: float = 1.0,
     composed: bool = True,
     sensor_map: Sequence[str] = (),
+    passes: int | None = 1,
+    paused: bool = False,
 ) -> Graph:
+    """No `passes` is until it is stopped."""
     if not 0 < rate < math.inf:
         raise UserError(f"the rate cannot be {rate:g}: give a number above 0, where 1 is real time")
     recording = read_recording(path, sensor_map=SensorMap(sensor_map))
+    if passes != 1 and np.ptp(recording.lead.stamps_ns[[0, -1]]) < NS_PER_S:
+        raise UserError(f"{path} is under a second long, which is too short to loop: play it once")
     profile = with_recorded_calibration(profile, recording)
     warnings = check_columns(recording, profile, str(path))
     domain_id, namespace = desk_address()
@@ -88,6 +97,8 @@ def plan_replay(
         recording=path.absolute(),
         sensor_map=tuple(sensor_map),
         rate=rate,
+        passes=passes,
+        paused=paused,
         samples=len(recording.lead.stamps_ns),
         absent=absent_streams(recording, profile),
         warnings=tuple(warnings),
@@ -106,6 +117,8 @@ def open_trial(graph: Graph) -> socket.socket:
         graph.save()
         if graph.sim:
             make_safe(graph)
+        if graph.sim and graph.sensor_nodes():
+            Feed(graph.profile).save(graph.folder / WALK)
     except BaseException:
         claim.close()
         raise
@@ -114,6 +127,4 @@ def open_trial(graph: Graph) -> socket.socket:
 
 def _checked_feed_s(profile: Profile) -> float:
     """The length of what the simulated chips will feel, once it is known to suit the profile."""
-    from trial_tools.simulator.feed import Feed
-
     return Feed(profile).duration_s if profile.sensors.source != "topics" else math.inf

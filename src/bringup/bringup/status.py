@@ -12,11 +12,12 @@ from rich.table import Table
 from rich.text import Text
 
 from bringup.graph import Graph
+from bringup.keyboard import has_keyboard
 from gait_core.samples import NS_PER_S
 from gait_core.states import ActuatorState, EventKind, GateState
 from trial_tools.pipeline import Row
 
-_PLAIN_PERIOD_S = 3.0
+_LIVE_PERIOD_S, _PLAIN_PERIOD_S = 0.1, 3.0
 _BAR_WIDTH = 30
 _GATE_STYLES = {GateState.DISARMED: "yellow", GateState.ARMED: "green", GateState.FAULT: "bold red"}
 
@@ -43,6 +44,8 @@ class Status:
             f"Starting the {graph.kind} with profile {graph.profile.name} "
             f"(ROS domain {graph.domain_id}, namespace {graph.namespace}). Ctrl-C stops it."
         )
+        if graph.kind == "replay" and has_keyboard():
+            self._say("It is paused: Space plays it." if graph.paused else "Space pauses it.")
         if self._console.is_terminal:
             self._live.start()
         return self
@@ -76,7 +79,10 @@ class Status:
         if actuator is not None and actuator.state is not self._gate:
             self._gate = actuator.state
             self._note(f"{actuator.state}: {actuator.reason}", _GATE_STYLES[actuator.state])
-        lines = self._lines()
+        period_s = _LIVE_PERIOD_S if self._console.is_terminal else _PLAIN_PERIOD_S
+        if time.monotonic() - self._printed_s < period_s:
+            return
+        self._printed_s, lines = time.monotonic(), self._lines()
         if self._console.is_terminal:
             panel = Table.grid(padding=(0, 2))
             for label, (text, share) in lines.items():
@@ -84,8 +90,7 @@ class Status:
                 panel.add_row(Text(label, "dim"), Text(f"{text:<24}"), bar)
             with suppress(OSError):  # the terminal has hung up
                 self._live.update(panel, refresh=True)
-        elif time.monotonic() - self._printed_s >= _PLAIN_PERIOD_S:
-            self._printed_s = time.monotonic()
+        else:
             self._note(", ".join(f"{label} {text}" for label, (text, _) in lines.items()))
 
     def _lines(self) -> dict[str, tuple[str, float | None]]:
@@ -95,7 +100,7 @@ class Status:
         graph, gait, actuator = self._graph, self._row.gait, self._row.actuator
         lines: dict[str, tuple[str, float | None]] = {}
         if graph.samples or graph.duration_s:
-            done = self._rows / graph.samples if graph.samples else None
+            done = ((self._rows - 1) % graph.samples + 1) / graph.samples if graph.samples else None
             done = done or min(self._elapsed_s() / (graph.duration_s or math.inf), 1.0)
             lines["progress"] = (f"{done:.0%}", done)
         lines["heel strikes"] = (str(self._steps), None)

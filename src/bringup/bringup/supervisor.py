@@ -4,18 +4,20 @@ import json
 import os
 import signal
 import subprocess
-import time
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from bringup import systemd
 from bringup.devices import GUARD_PID, clear_up
-from bringup.graph import PLAYER, RECORDER, Graph
-from bringup.host import Host
-from bringup.nodes import make_recorder
+from bringup.graph import PLAYER, PROCESS_ENVIRONMENT, RECORDER, Graph
+from bringup.host import PAUSE_SIGNAL, RESUME_SIGNAL, Host
+from bringup.keyboard import keys
 from bringup.planning import open_trial
+from bringup.reaping import reap
 from bringup.status import Status
 
-_GRACE_S = 5.0
+if TYPE_CHECKING:
+    from trial_tools.recorder_node import RecorderNode
 
 
 class TrialError(Exception):
@@ -33,7 +35,10 @@ class _Children:
                 # In a session of its own, so that Ctrl-C reaches only this process, which
                 # stops the others in order.
                 self.processes[role] = subprocess.Popen(
-                    self._graph.command(role), stdin=subprocess.DEVNULL, start_new_session=True
+                    self._graph.command(role),
+                    env=os.environ | PROCESS_ENVIRONMENT,
+                    stdin=subprocess.DEVNULL,
+                    start_new_session=True,
                 )
 
     def ended(self) -> dict[str, int]:
@@ -45,70 +50,74 @@ class _Children:
         guard = self._graph.folder / GUARD_PID
         return pids | ({"guard": int(guard.read_text())} if guard.exists() else {})
 
+    def write_pids(self, **others: int) -> None:
+        draft = self._graph.folder / "pids.draft"
+        with suppress(OSError):  # a full disk, which the recorder reports
+            draft.write_text(json.dumps(self.pids() | others) + "\n")
+            draft.rename(draft.with_suffix(".json"))
+
     def terminate(self) -> None:
         for process in self.processes.values():
             process.terminate()
-
-    def reap(self) -> list[str]:
-        """Returns the roles that had hung."""
-        self.terminate()
-        deadline_s = time.monotonic() + _GRACE_S
-        hung = []
-        for role, process in self.processes.items():
-            try:
-                process.wait(max(0.0, deadline_s - time.monotonic()))
-            except subprocess.TimeoutExpired:
-                process.kill()
-                process.wait()
-                hung.append(role)
-        return hung
 
 
 def run_trial(graph: Graph) -> dict[str, Any]:
     """Runs until the trial ends or a signal stops it, and returns its summary."""
     children = _Children(graph)
-    pids_path = graph.folder / "pids.json"
-    failure = ""
-    with open_trial(graph), Host(graph) as host:
+    with open_trial(graph), Host(graph, batching=True) as host:
         try:
             children.start()
-            recorder = host.add(make_recorder(graph, host.wiring))
+            recorder = host.add_recorder()
             with Status(graph) as status:
                 recorder.on_row, recorder.on_warning = status.add, status.warn
-
-                def is_over() -> bool:
-                    status.show(recorder.actuator)
-                    if (
-                        recorder.actuator
-                        and recorder.first_row_s is not None
-                        and not pids_path.exists()
-                    ):
-                        draft = pids_path.with_suffix(".draft")
-                        with suppress(OSError):  # a full disk, which the recorder reports
-                            draft.write_text(json.dumps(children.pids()) + "\n")
-                            draft.rename(pids_path)
-                    return host.should_stop() or bool(children.ended())
-
-                host.spin(is_over)
-                ended = children.ended()
-                if not host.stop_requested:
-                    failure = _describe_failure(ended)
-                if failure:
-                    recorder.warn(failure)
-                elif graph.kind == "replay" and PLAYER not in ended:
-                    recorder.warn("the replay was stopped before the end of the recording")
-                children.terminate()
-                host.spin(recorder.drained())
-                for role in children.reap():
-                    failure = f"the {role} process hung, and was killed"
-                    recorder.warn(failure)
+                _supervise(graph, host, children, recorder, status)
+                systemd.notify("STOPPING=1")
+                failure = _wind_up(graph, host, children, recorder)
         finally:
-            children.reap()
+            reap(children.processes)
             clear_up(graph)
     if failure:
         raise TrialError(f"{failure}; what was recorded is in {graph.folder}")
     assert recorder.summary is not None
     return recorder.summary
+
+
+def _supervise(
+    graph: Graph, host: Host, children: _Children, recorder: "RecorderNode", status: Status
+) -> None:
+    recording, paused = False, graph.paused
+
+    def is_over() -> bool:
+        nonlocal recording, paused
+        status.show(recorder.actuator)
+        if not recording and recorder.actuator and recorder.first_row_s is not None:
+            recording = True
+            children.write_pids(**({"relay": host.sharer.process.pid} if host.sharer else {}))
+        # Until the player is a node, the signal would end it. The key waits in the terminal.
+        if typed and PLAYER in recorder.get_node_names() and b" " in typed():
+            paused = not paused
+            children.processes[PLAYER].send_signal(PAUSE_SIGNAL if paused else RESUME_SIGNAL)
+            status.warn("paused" if paused else "playing")
+        return host.should_stop() or bool(children.ended())
+
+    with keys(graph.kind == "replay") as typed:
+        host.spin(is_over)
+
+
+def _wind_up(graph: Graph, host: Host, children: _Children, recorder: "RecorderNode") -> str:
+    """Returns what went wrong, if anything."""
+    ended = children.ended()
+    failure = "" if host.stop_requested else _describe_failure(ended)
+    if failure:
+        recorder.warn(failure)
+    elif graph.kind == "replay" and PLAYER not in ended and not recorder.repeating:
+        recorder.warn("the replay was stopped before the end of the recording")
+    children.terminate()
+    host.spin(recorder.drained())
+    for role in reap(children.processes):
+        failure = f"the {role} process hung, and was killed"
+        recorder.warn(failure)
+    return failure
 
 
 def _describe_failure(ended: dict[str, int]) -> str:

@@ -135,8 +135,9 @@ class Resampler:
         if last_ns is None:
             self._sums = [0.0] * len(values)
             return [list(values)]
-        outputs = []
-        left_ns = stamp_ns - last_ns
+        outputs, left_ns = [], stamp_ns - last_ns
+        if left_ns == self._step_ns and not self._pending_ns:
+            return [list(values)]
         while left_ns > 0:
             part_ns = min(left_ns, self._step_ns - self._pending_ns)
             share = part_ns / self._step_ns

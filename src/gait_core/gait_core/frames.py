@@ -3,16 +3,14 @@
 import math
 from collections.abc import Sequence
 
-from transforms3d.quaternions import quat2mat
-
 
 def pitch_rad(orientation_wxyz: Sequence[float]) -> float:
     """A segment's rotation about +y, from where gravity lies in its own x-z plane.
 
     Unlike an Euler angle this does not fold back at 90°, which a shank passes in deep flexion.
     """
-    up_x, _, up_z = quat2mat(orientation_wxyz)[2]
-    return math.atan2(-up_x, up_z)
+    w, x, y, z = orientation_wxyz  # a whole rotation matrix would cost ten times as much
+    return math.atan2(2 * (w * y - x * z), w * w - x * x - y * y + z * z)
 
 
 def knee_flexion_rad(shank_pitch_rad: float, thigh_pitch_rad: float) -> float:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -15,6 +15,7 @@ _TOLERANCE_STEPS = 0.45
 _MAX_TOLERANCE_NS = 5_000_000
 _MAX_AGE_NS = 60_000_000  # an older companion is left out
 _STAND_IN_AFTER_NS = _MAX_AGE_NS  # any sooner, and later nodes would still see the lost lead
+_PAUSE_S = 1.0
 _MAX_BUFFERED = 4096  # bounds memory while the lead is silent
 
 
@@ -40,13 +41,18 @@ class Matcher:
     waiting for `max_wait_s` is silent, and is not waited for until it speaks again.
 
     Where the lead has a gap, the stream named as `stand_in` sets the pace, with empty lead samples.
+    A slower stream whose period is known is not waited for while no sample of it is due.
     """
 
     def __init__(
-        self, streams: Sequence[str], max_wait_s: float = math.inf, stand_in: str | None = None
+        self,
+        streams: Sequence[str],
+        max_wait_s: float = math.inf,
+        stand_in: str | None = None,
+        periods_ns: Mapping[str, int] | None = None,
     ) -> None:
         self._lead, self._stand_in = streams[0], stand_in
-        self._max_wait_s = max_wait_s
+        self._max_wait_s, self._periods_ns = max_wait_s, periods_ns or {}
         self._waiting: deque[tuple[Stamped, float]] = deque()  # with their times of arrival
         limit = _MAX_BUFFERED if max_wait_s < math.inf else None
         self._buffers: dict[str, deque[Stamped]] = {s: deque(maxlen=limit) for s in streams[1:]}
@@ -69,6 +75,10 @@ class Matcher:
         earlier = self._restart(stream, item.stamp_ns - step_ns) if step_ns < 0 else []
         self._last_ns[stream] = item.stamp_ns
         self._silent.discard(stream)
+        if stream == self._lead and self._silent and now_s - (self._lead_heard_s or 0) >= _PAUSE_S:
+            # Those that stopped only when the lead did have been paused with it.
+            ended_ns = item.stamp_ns - step_ns - MAX_GAP_NS
+            self._silent = {s for s in self._silent if self._last_ns.get(s, -math.inf) < ended_ns}
         if stream == self._lead or self._lead_heard_s is None:
             self._lead_heard_s = now_s
         if stream == self._lead:
@@ -93,7 +103,13 @@ class Matcher:
                 stream
                 for stream, buffer in self._buffers.items()
                 if stream not in self._silent
-                and (not buffer or buffer[-1].stamp_ns < item.stamp_ns - tolerance_ns)
+                and (
+                    not buffer
+                    or (
+                        (ahead_ns := buffer[-1].stamp_ns - item.stamp_ns) < -tolerance_ns
+                        and ahead_ns + self._periods_ns.get(stream, 0) <= tolerance_ns
+                    )
+                )
             ]
             if behind and now_s - since_s < self._max_wait_s:
                 break
@@ -104,6 +120,11 @@ class Matcher:
             self._matched_ns = item.stamp_ns
             matches.append(self._match(item, tolerance_ns))
         return matches
+
+    @property
+    def is_waiting(self) -> bool:
+        """Whether a lead sample waits for another stream."""
+        return bool(self._waiting)
 
     def flush(self) -> list[Match]:
         """Everything that still waits, for when no more will come."""
@@ -143,6 +164,7 @@ class Matcher:
             return []
         matches = self.flush()
         self._covered_ns.clear()
+        self._silent.clear()
         self._matched_ns = None
         for buffer in self._buffers.values():
             while buffer and buffer[0].stamp_ns >= ended_ns - _MAX_AGE_NS:

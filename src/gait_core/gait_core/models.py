@@ -1,8 +1,9 @@
 """Loads trained models: ONNX files that carry their own card and checksum. Nothing is pickled."""
 
 import hashlib
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import lru_cache
+from itertools import cycle
 from pathlib import Path
 from typing import Any, Final, Literal
 
@@ -42,6 +43,7 @@ class Model:
 
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = options.inter_op_num_threads = 1
+        options.add_session_config_entry("session.intra_op.allow_spinning", "0")
         options.log_severity_level = 4
         damaged = UserError(f"the model {origin} is damaged or not ONNX: copy or train it again")
         try:
@@ -70,6 +72,30 @@ class Model:
         feed = dict(zip(self._names, (np.array([row], np.float32), *state), strict=True))
         output, *next_state = self._session.run(None, feed)
         return output[0].tolist(), next_state
+
+    def stepper(self) -> Callable[[Sequence[float]], list[float]]:
+        """`run` for one stream of rows. It keeps the state itself, and allocates no arrays."""
+        from onnxruntime import OrtValue
+
+        session, (first, *_) = self._session, self._inputs
+        row_in = np.zeros((1, first.shape[1]), np.float32)
+        row_out = np.array([self.run(row_in[0].tolist(), self.initial_state())[0]], np.float32)
+        states, bindings = (self.initial_state(), self.initial_state()), []
+        for old, new in (states, states[::-1]):  # each step's output is the next one's input
+            bindings.append(binding := session.io_binding())
+            for name, array in zip(self._names, (row_in, *old), strict=True):
+                binding.bind_ortvalue_input(name, OrtValue.ortvalue_from_numpy(array))
+            for output, array in zip(session.get_outputs(), (row_out, *new), strict=True):
+                binding.bind_ortvalue_output(output.name, OrtValue.ortvalue_from_numpy(array))
+        # A binding does not keep its arrays alive, so they go round with it.
+        turns = cycle(zip(bindings, states, strict=True))
+
+        def step(row: Sequence[float]) -> list[float]:
+            row_in[0] = row
+            session.run_with_iobinding(next(turns)[0])
+            return row_out.tolist()[0]  # type: ignore[no-any-return]
+
+        return step
 
 
 def read_model(path: Path) -> Model:

@@ -7,7 +7,6 @@ A stream is the columns that one sensor reads together, and is named as its topi
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from decimal import Decimal
 from typing import Final
 
 NS_PER_S: Final = 1_000_000_000
@@ -70,7 +69,8 @@ def to_ns(time_s: float) -> int:
 
 def seconds_text(stamp_ns: int) -> str:
     """Exactly, which a float cannot do for the time of day."""
-    return f"{Decimal(stamp_ns).scaleb(-9).normalize():f}"
+    whole, part = divmod(abs(stamp_ns), NS_PER_S)
+    return f"{'-' * (stamp_ns < 0)}{whole}.{part:09}".rstrip("0").rstrip(".")
 
 
 def imu_columns(segment: str) -> tuple[str, ...]:

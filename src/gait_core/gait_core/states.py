@@ -120,3 +120,4 @@ class ActuatorState:
     power_w: float | None = None
     co2_used_g: float | None = None
     co2_left_g: float | None = None
+    latency_s: float | None = None  # from the read of the sample until the pins held `output`

@@ -29,7 +29,7 @@ _SURPRISE_STEPS = 40
 class LearnedEstimator:
     def __init__(self, model: Model, rate_only: bool = False) -> None:
         self.needs = sagittal_columns("shank")[: 1 if rate_only else 3]
-        self._model, self._state = model, model.initial_state()
+        self._run = model.stepper()
         self._resampler = Resampler(model.card.rate_hz)
         self._step_ns = to_ns(1 / model.card.rate_hz)
         self._tail = [0.0, 0.0, 0.0] if rate_only else [1.0]
@@ -81,8 +81,7 @@ class LearnedEstimator:
         )
 
     def _step(self, row: list[float], step_ns: int) -> list[tuple[EventKind, int]]:
-        output, self._state = self._model.run(row + self._tail, self._state)
-        self._output = output
+        output = self._output = self._run(row + self._tail)
         if len(self._forecasts) == net.FORECAST_STEPS:
             self._surprise += (abs(row[0] - self._forecasts[0]) - self._surprise) / _SURPRISE_STEPS
         self._forecasts.append(output[net.FORECAST])

@@ -22,11 +22,11 @@ class Narx:
     needs = ("shank_gyro_y",)
 
     def __init__(self, model: Model) -> None:
-        self._model, self._state = model, model.initial_state()
+        self._run = model.stepper()
         self._input = NarxInput()
         self._pitch_rad = 0.0
 
     def update(self, frame: Frame) -> float:
         for row in self._input.update(frame.stamp_ns, frame.values["shank_gyro_y"]):
-            (self._pitch_rad,), self._state = self._model.run(row, self._state)
+            (self._pitch_rad,) = self._run(row)
         return self._pitch_rad

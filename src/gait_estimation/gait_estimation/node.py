@@ -11,11 +11,14 @@ from gait_estimation.tracker import GaitTracker
 class GaitStateNode(LoopNode):
     def __init__(self, wiring: Wiring) -> None:
         super().__init__("gait_state", wiring, settings=("gait.",))
-        self._screen = Screen(wiring.profile.calibration)
-        self._tracker = GaitTracker(wiring.profile)
+        self.restart()
         self._send_state = self.sender(GAIT_STATE)
         self._send_event = self.sender(GAIT_EVENTS)
         self.receive_matched(streams_of(self._tracker.uses), self._update, self._tracker.stand_in)
+
+    def restart(self) -> None:
+        self._screen = Screen(self.wiring.profile.calibration)
+        self._tracker = GaitTracker(self.wiring.profile)
 
     def _update(self, match: Match) -> None:
         state = self._tracker.update(self._screen.frame(match))

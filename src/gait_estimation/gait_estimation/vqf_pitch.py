@@ -16,11 +16,14 @@ class VqfPitch:
         self._columns = imu_columns(segment)
         self._resampler = Resampler(_FILTER_RATE_HZ)
         self._filter = VQF(1 / _FILTER_RATE_HZ)
+        self._axes = np.zeros(6)
+        self._gyro, self._accel = self._axes[:3], self._axes[3:]
 
     def update(self, frame: Frame) -> float:
         # Without the other three axes this is the planar case.
         reading = [frame.values.get(column, 0.0) for column in self._columns]
         for step in self._resampler.update(frame.stamp_ns, reading):
-            self._filter.update(np.array(step[:3]), np.array(step[3:]))
+            self._axes[:] = step
+            self._filter.update(self._gyro, self._accel)
         since_last_step_rad = reading[1] * self._resampler.pending_s
         return pitch_rad(self._filter.getQuat6D().tolist()) + since_last_step_rad

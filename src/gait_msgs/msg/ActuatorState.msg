@@ -15,3 +15,6 @@ float64 ankle_reference_rad  # dorsiflexion positive; also sent on ankle/referen
 float64 power_w
 float64 co2_used_g
 float64 co2_left_g
+# From the read of the sample until the pins held the output. NaN in a repeat, in a replay, and
+# where the stamps are another driver's.
+float64 latency_s

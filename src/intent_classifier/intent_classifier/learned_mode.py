@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from gait_core.models import Model
 from gait_core.samples import Frame
 from gait_core.states import EventKind, GaitState, Mode
@@ -49,7 +47,7 @@ class LearnedMode:
     needs = SHANK
 
     def __init__(self, model: Model, use_thigh: bool) -> None:
-        self._model, self._state = model, model.initial_state()
+        self._run = model.stepper()
         self._input = LegInput(RATE_HZ, use_thigh and model.card.parameters["thigh"])
         self._features = ModeFeatures()
         self._chances = [1 / len(_MODES)] * len(_MODES)
@@ -58,9 +56,9 @@ class LearnedMode:
 
     def update(self, frame: Frame, gait: GaitState) -> ModeVerdict:
         for leg in self._input.update(frame):
-            row = self._features.update(np.array([leg]))[0].tolist()
-            logits, self._state = self._model.run(row, self._state)
-            odds = [math.exp(logit - max(logits)) for logit in logits]
+            logits = self._run(self._features.step(leg))
+            greatest = max(logits)
+            odds = [math.exp(logit - greatest) for logit in logits]
             share = _SMOOTHING / sum(odds)
             self._chances = [
                 (1 - _SMOOTHING) * old + share * new

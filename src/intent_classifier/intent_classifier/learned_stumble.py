@@ -47,7 +47,7 @@ class LearnedStumble:
     needs = SHANK
 
     def __init__(self, model: Model, threshold: float, use_thigh: bool) -> None:
-        self._model, self._state = model, model.initial_state()
+        self._run = model.stepper()
         self._input = LegInput(model.card.rate_hz, use_thigh and model.card.parameters["thigh"])
         self._threshold = threshold
         self._probability = 0.0
@@ -61,7 +61,7 @@ class LearnedStumble:
             self._walking_until_ns = frame.stamp_ns + _STILL_WALKING_NS
         for row in self._input.update(frame):
             scaled = [value * scale for value, scale in zip(row, INPUT_SCALES, strict=True)]
-            (logit,), self._state = self._model.run(scaled, self._state)
+            (logit,) = self._run(scaled)
             logit -= _IDLE_DOUBT * (frame.stamp_ns > self._walking_until_ns)
             self._probability = (1 + math.tanh(logit / 2)) / 2
             self._steps_over = self._steps_over + 1 if self._probability > self._threshold else 0

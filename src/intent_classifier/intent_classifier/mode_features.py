@@ -4,10 +4,14 @@ A recording set's own look (its noise, range and filtering) lives in the raw acc
 model never gets those. Terrain lives in how the leg rises as it goes forward, and how it leans.
 """
 
+import cmath
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 from vqf import VQF
 
+from gait_core.frames import pitch_rad
 from gait_core.samples import GRAVITY_M_S2
 
 RATE_HZ = 50.0
@@ -22,6 +26,12 @@ class Lean:
 
     def __init__(self) -> None:
         self._filter = VQF(1 / RATE_HZ)
+        self._gyro, self._accel = np.zeros((2, 3))
+
+    def step(self, axes: Sequence[float]) -> float:
+        self._gyro[1], self._accel[0], self._accel[2] = axes
+        self._filter.update(self._gyro, self._accel)
+        return pitch_rad(self._filter.getQuat6D().tolist())
 
     def update(self, axes: Floats) -> Floats:
         gyro, accel = np.zeros((2, len(axes), 3))
@@ -31,11 +41,22 @@ class Lean:
 
 
 class ModeFeatures:
-    """Gives the same rows whether it is fed one step at a time, live, or many, in training."""
+    """`step` is for the loop, and `update` gives the same rows many at a time, for training."""
 
     def __init__(self) -> None:
         self._shank, self._thigh = Lean(), Lean()
         self._velocity = 0j  # forward + 1j * up
+
+    def step(self, leg: Sequence[float]) -> list[float]:
+        """Takes a row of `LegInput`. With numpy, one row would cost more than the model does."""
+        pitch = self._shank.step(leg[:3])
+        accel = complex(leg[1], leg[2]) * cmath.exp(-1j * pitch) - 1j * GRAVITY_M_S2
+        velocity = self._velocity = VELOCITY_KEPT * self._velocity + accel / RATE_HZ
+        row = [leg[0] / 2.5, 2 * pitch, velocity.real, 3 * velocity.imag]
+        if not leg[6]:
+            return [*row, 0.0, 0.0, 0.0]
+        lean = self._thigh.step(leg[3:6])
+        return [*row, leg[3] / 1.5, (3 * lean if abs(lean) < 2 else 4) * leg[6], leg[6]]
 
     def update(self, leg: Floats) -> Floats:
         """Takes rows of `LegInput`."""

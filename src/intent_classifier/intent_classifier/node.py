@@ -11,11 +11,14 @@ from intent_classifier.classifier import IntentClassifier
 class IntentNode(LoopNode):
     def __init__(self, wiring: Wiring) -> None:
         super().__init__("intent", wiring, settings=("intent.",))
-        self._screen = Screen(wiring.profile.calibration)
-        self._classifier = IntentClassifier(wiring.profile)
+        self.restart()
         self._send_intent = self.sender(INTENT)
         self._send_event = self.sender(GAIT_EVENTS)
         self.receive_matched((GAIT_STATE, *streams_of(self._classifier.uses)), self._update)
+
+    def restart(self) -> None:
+        self._screen = Screen(self.wiring.profile.calibration)
+        self._classifier = IntentClassifier(self.wiring.profile)
 
     def _update(self, match: Match) -> None:
         intent = self._classifier.update(self._screen.frame(match), match.items[GAIT_STATE])

@@ -2,14 +2,23 @@
 
 import csv
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from gait_core.errors import UserError
 from gait_core.profile import build_profile
-from trial_tools.pipeline import check_columns, process, settings_for, with_recorded_calibration
-from trial_tools.recordings import SensorMap, read_recording
+from trial_tools.pipeline import (
+    Row,
+    check_columns,
+    process,
+    settings_for,
+    with_recorded_calibration,
+)
+from trial_tools.recordings import Recording, SensorMap, read_recording
 from trial_tools.recordings.writing import text_cell
+from trial_tools.symmetry import symmetry
 from trial_tools.trial_files import TrialWriter, make_trial_folder
 
 
@@ -17,6 +26,57 @@ def trial_name(recording: Path) -> str:
     """The file's name up to its first dot."""
     name = recording.resolve().name if recording.name in ("", "..") else recording.name
     return name.lstrip(".").partition(".")[0] or "trial"
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """How to analyse. Without `settings`, all that each recording's channels allow is computed."""
+
+    settings: Mapping[str, Any] | None = None
+    overrides: Sequence[str] = ()
+    report: bool = True
+    sensor_map: SensorMap | None = None
+    progress: Callable[[Iterable[Row], int], Iterable[Row]] | None = (
+        None  # takes how many to expect
+    )
+
+    def of_walk(self, paths: Mapping[Path, Path]) -> dict[Path, dict[str, Any] | Exception]:
+        """Takes one recording, or the left and right leg's, by folder.
+
+        Returns each one's summary or mistake, so that one bad file does not stop the rest.
+        """
+        begun, results = {}, dict[Path, dict[str, Any] | Exception]()
+        for folder, path in paths.items():
+            try:
+                begun[folder] = self.begin(path, folder)
+            except (UserError, OSError) as error:
+                results[folder] = error
+        strides = [writer.tally.statistics()["strides"] for writer, _ in begun.values()]
+        figures = symmetry(*strides) if len(strides) == 2 else {}
+        for folder, (writer, recording) in begun.items():
+            if figures:
+                left, right = (one.name for one in paths)
+                writer.extras["symmetry"] = {"left": left, "right": right, **figures}
+            try:
+                results[folder] = writer.finish(self.report, recording)
+            except OSError as error:
+                results[folder] = error
+        return results
+
+    def begin(self, path: Path, folder: Path) -> tuple[TrialWriter, Recording]:
+        """Writes every row, and leaves the writer to be finished."""
+        recording = read_recording(path, sensor_map=self.sensor_map)
+        settings = settings_for(recording) if self.settings is None else self.settings
+        profile = with_recorded_calibration(build_profile(settings, self.overrides), recording)
+        warnings = check_columns(recording, profile, str(path))
+        make_trial_folder(folder)
+        writer = TrialWriter(folder, profile, path.name, warnings)
+        rows: Iterable[Row] = process(recording, profile)
+        for row in self.progress(rows, len(recording.lead.stamps_ns)) if self.progress else rows:
+            writer.add(row)
+            if row.actuator is not None:
+                writer.tally.note_gate(row.actuator.state, row.actuator.reason)
+        return writer, recording
 
 
 def analyze(
@@ -28,18 +88,8 @@ def analyze(
     sensor_map: SensorMap | None = None,
 ) -> dict[str, Any]:
     """Returns the summary. Without `settings`, computes all that the channels allow."""
-    recording = read_recording(path, sensor_map=sensor_map)
-    settings = settings_for(recording) if settings is None else settings
-    profile = build_profile(settings, overrides)
-    profile = with_recorded_calibration(profile, recording)
-    warnings = check_columns(recording, profile, str(path))
-    make_trial_folder(folder)
-    writer = TrialWriter(folder, profile, path.name, warnings)
-    for row in process(recording, profile):
-        writer.add(row)
-        if row.actuator is not None:
-            writer.tally.note_gate(row.actuator.state, row.actuator.reason)
-    return writer.finish(report)
+    writer, recording = Analysis(settings, overrides, report, sensor_map).begin(path, folder)
+    return writer.finish(report, recording)
 
 
 def write_study_table(out: Path) -> Path | None:
@@ -66,4 +116,7 @@ def _study_row(path: Path) -> dict[str, Any]:
         row |= {f"{name}_{part}": value for part, value in strides[name].items()}
     watched = summary["profile"]["intent"]["stumble"] != "none"
     row["stumbles"] = len(summary["stumbles"]) if watched else None
-    return row | {"warnings": text_cell("; ".join(summary["warnings"]))}
+    row["warnings"] = text_cell("; ".join(summary["warnings"]))
+    row["period_cv_percent"] = strides.get("period_cv_percent")
+    stance = summary.get("symmetry", {}).get("stance_percent", {})
+    return row | {"stance_symmetry_index_percent": stance.get("index_percent")}

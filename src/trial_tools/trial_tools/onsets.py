@@ -17,6 +17,7 @@ from gait_core.samples import MARKER, NS_PER_S, sagittal_columns
 from trial_tools.catalog import Trial
 from trial_tools.recordings import Recording
 from trial_tools.recordings.recording import Floats
+from trial_tools.scoring import rises_s
 from trial_tools.signals import RATE_HZ, grid_s, resampled, smoothed
 
 _PRESS_WITHIN_S = 0.8
@@ -48,7 +49,7 @@ def stumble_onsets(trial: Trial) -> list[float]:
         return [onset_s]
     recording = trial.recording
     if "ref_stumble" in recording.references:
-        return _rises(recording.lead.stamps_ns, recording.references["ref_stumble"])
+        return list(rises_s(recording.lead.stamps_ns, recording.references["ref_stumble"]))
     return list(propose_onsets(recording).values())
 
 
@@ -56,7 +57,7 @@ def propose_onsets(recording: Recording) -> dict[float, float]:
     """For each press, the nearby moment at which the shank first did what it had never done."""
     if MARKER not in recording.streams:
         return {}
-    presses_s = _rises(recording.streams[MARKER].stamps_ns, recording.columns[MARKER])
+    presses_s = rises_s(recording.streams[MARKER].stamps_ns, recording.columns[MARKER]).tolist()
     time_s, onsets_s = grid_s(recording), {}
     from_presses_s = np.abs(time_s[:, None] - np.array(presses_s) - 0.7).min(axis=1, initial=np.inf)
     for press_s in presses_s:
@@ -131,9 +132,3 @@ def with_labels(trials: list[Trial], path: Path) -> list[Trial]:
 
 def _key(trial: Trial) -> str:
     return f"{trial.set_name}/{trial.path.name}"
-
-
-def _rises(stamps_ns: np.ndarray, values: Floats) -> list[float]:
-    """Times at which a flag turns on, leaving out a second press within a second."""
-    rises_s = stamps_ns[np.diff(values > 0.5, prepend=False) & (values > 0.5)] / NS_PER_S
-    return [float(at_s) for at_s in rises_s[np.diff(rises_s, prepend=-np.inf) > 1]]

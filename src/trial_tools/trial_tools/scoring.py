@@ -8,7 +8,8 @@ import numpy as np
 
 from gait_core.samples import NS_PER_S
 from gait_core.states import Event
-from trial_tools.recordings.recording import Floats
+from trial_tools.recordings.columns import derived
+from trial_tools.recordings.recording import Floats, Stamps
 
 CONTACT_N = 50.0
 MIN_STANCE_S = 0.25
@@ -16,6 +17,8 @@ MIN_SWING_S = 0.15
 MATCH_WITHIN_S = 0.15
 EMPTY_CELL_PERCENT = 25.0
 WARM_UP_STRIKES = 2
+ANGLES_AFTER_S = 3.0
+VALVE_SHUT = 0.9
 
 
 def contacts(time_s: Floats, force_n: Floats) -> tuple[Floats, Floats]:
@@ -31,6 +34,16 @@ def contacts(time_s: Floats, force_n: Floats) -> tuple[Floats, Floats]:
             stance = not stance
             found[stance].append(time_s[edge])
     return np.array(found[True]), np.array(found[False])
+
+
+def rises_s(stamps_ns: Stamps, values: Floats) -> Floats:
+    """Times at which a flag turns on, leaving out a second press within a second."""
+    later_s = derived(
+        lambda at_ns, before, after: at_ns[(after > 0.5) & ~(before > 0.5)] / NS_PER_S,
+        *(stamps_ns[1:], values[:-1], values[1:]),
+    )
+    found_s = np.append(stamps_ns[:1][values[:1] > 0.5] / NS_PER_S, later_s)
+    return found_s[np.diff(found_s, prepend=-np.inf) > 1]
 
 
 def gait_percent(time_s: Floats, strikes_s: Floats) -> Floats:

@@ -20,7 +20,7 @@ class Tally:
     def __init__(self) -> None:
         self.rows = 0
         self.stumbles: list[dict[str, float | None]] = []
-        self._first_ns = self.last_ns = 0
+        self._duration_ns = self.last_ns = 0
         self._strike_ns: int | None = None
         self._toe_off_ns: int | None = None
         self._flexion_rad: float | None = None
@@ -34,7 +34,7 @@ class Tally:
 
     def add(self, row: Row) -> None:
         gait = row.gait
-        self._first_ns = self._first_ns if self.rows else gait.stamp_ns
+        self._duration_ns += max(gait.stamp_ns - self.last_ns, 0) if self.rows else 0
         self.last_ns = gait.stamp_ns
         self.rows += 1
         if problem := gait.problem or (row.intent.problem if row.intent else ""):
@@ -60,6 +60,8 @@ class Tally:
             closed = row.actuator.command.valve_closure == 1.0
             if closed and self.stumbles and self.stumbles[-1]["valve_closed_at"] is None:
                 self.stumbles[-1]["valve_closed_at"] = gait.stamp_ns / NS_PER_S
+                if row.actuator.latency_s is not None:
+                    self.stumbles[-1]["latency_s"] = row.actuator.latency_s
 
     def note_gate(self, state: GateState, reason: str) -> None:
         """Apart from rows, because a fault can come while no samples do."""
@@ -69,14 +71,16 @@ class Tally:
         self._faulted = faulted
 
     def statistics(self) -> dict[str, Any]:
-        periods_s = self._periods_s
+        periods_s, period_s = self._periods_s, _spread(self._periods_s)
+        mean_s, sd_s = period_s.values()
         return {
             "samples": self.rows,
-            "duration_s": (self.last_ns - self._first_ns) / NS_PER_S,
+            "duration_s": self._duration_ns / NS_PER_S,
             "strides": {
                 "count": len(periods_s),
-                "cadence_steps_per_min": 120 / statistics.fmean(periods_s) if periods_s else None,
-                "period_s": _spread(periods_s),
+                "cadence_steps_per_min": mean_s and 120 / mean_s,
+                "period_s": period_s,
+                "period_cv_percent": sd_s and mean_s and 100 * sd_s / mean_s,
                 "stance_percent": _spread(self._stance_percents),
                 "peak_knee_flexion_rad": _spread(self._peak_flexions_rad),
             },

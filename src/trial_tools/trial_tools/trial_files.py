@@ -1,19 +1,19 @@
 """Writes a trial's folder: samples.csv, events.csv, summary.json and the report."""
 
-import csv
 import json
 import platform
 from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import gait_core
 from gait_core.errors import UserError
 from gait_core.profile import Profile
 from gait_core.samples import seconds_text
-from gait_core.states import Command, GateState, Intent, Mode, Solenoid
+from gait_core.states import Command, FsrPhase, GateState, Intent, Mode, Phase, Solenoid
 from trial_tools.pipeline import Row, models_used
+from trial_tools.recordings import Recording
 from trial_tools.summary import Tally
 
 FORMAT_VERSION = 1
@@ -42,6 +42,8 @@ SAMPLE_COLUMNS = (
     "co2_used",
     *(f"{mode}_probability" for mode in Mode),
 )
+_COMMON_CELLS: dict[float | str | None, str] = {None: "", 0: "0", 1: "1"}
+_COMMON_CELLS |= {word: word.value for word in (*Phase, *FsrPhase, *Mode)}
 _TRIAL_ENTRIES = (
     "samples.csv",
     "events.csv",
@@ -66,17 +68,25 @@ def make_trial_folder(folder: Path) -> None:
         ) from None
 
 
+def next_numbered(folder: Path) -> Path:
+    """For a board that has no clock to name its trials by."""
+    taken = (int(one.name) for one in folder.glob("*") if one.name.isdecimal())
+    return folder / f"{max(taken, default=0) + 1:04}"
+
+
 def _cell(value: float | str | None) -> str:
-    if value is None or isinstance(value, str):
-        return value or ""
-    return f"{round(value, 5) + 0.0:.8g}"
+    if (text := _COMMON_CELLS.get(value)) is not None:
+        return text
+    text = f"{value:.5f}".rstrip("0").rstrip(".")
+    return "0" if text == "-0" else text
 
 
 def _cells(row: Row, muscles: Iterable[str]) -> list[str]:
     gait, intent = row.gait, row.intent or Intent(stamp_ns=row.gait.stamp_ns)
-    command = row.actuator.command if row.actuator else Command()
+    actuator = row.actuator
+    command = actuator.command if actuator else Command()
     solenoid = command.solenoid
-    values = (
+    values: tuple[Any, ...] = (
         gait.walking,
         gait.stance,
         gait.gait_percent,
@@ -90,15 +100,14 @@ def _cells(row: Row, muscles: Iterable[str]) -> list[str]:
         solenoid and solenoid is Solenoid.PLANTARFLEX,
         solenoid and solenoid is Solenoid.DORSIFLEX,
         gait.shank_rate_rad_s,
-        None if row.actuator is None else row.actuator.state is GateState.FAULT,
+        actuator and actuator.state is GateState.FAULT,
         gait.shank_pitch_rad,
         gait.stride_period_s,
         gait.confidence,
         gait.fsr_phase,
-        *(
-            getattr(row.actuator, name, None)
-            for name in ("ankle_reference_rad", "power_w", "co2_used_g")
-        ),
+        actuator and actuator.ankle_reference_rad,
+        actuator and actuator.power_w,
+        actuator and actuator.co2_used_g,
         *(intent.mode_probabilities or [None] * len(Mode)),
         *map(gait.emg_envelopes_v.get, muscles),
     )
@@ -106,33 +115,45 @@ def _cells(row: Row, muscles: Iterable[str]) -> list[str]:
 
 
 class TrialWriter:
-    """Rows go to disk as they come; `finish` adds the summary and the report."""
+    """Takes rows as they come; `finish` adds the summary and the report."""
 
     def __init__(
         self, folder: Path, profile: Profile, source: str, warnings: Iterable[str] = ()
     ) -> None:
         self.tally = Tally()
         self.warnings = list(warnings)
+        self.extras: dict[str, Any] = {}  # for the summary
         self._folder, self._profile, self._source = folder, profile, source
         self._files = ExitStack()
-        envelopes = [f"emg_envelope_{muscle}" for muscle in profile.sensors.emg.channels]
+        self._muscles = profile.sensors.emg.channels
+        envelopes = [f"emg_envelope_{muscle}" for muscle in self._muscles]
         self._samples = self._open("samples.csv", (*SAMPLE_COLUMNS, *envelopes))
         self._events = self._open("events.csv", ("time", "detected_at", "event"))
 
     def add(self, row: Row) -> None:
         self.tally.add(row)
-        self._samples.writerow(_cells(row, self._profile.sensors.emg.channels))
+        self.write(row)
+
+    def write(self, row: Row) -> None:
+        """Without counting it in the summary."""
+        self._samples.write(",".join(_cells(row, self._muscles)) + "\n")
         for event in row.events:
             times = map(seconds_text, (event.occurred_ns, event.stamp_ns))
-            self._events.writerow((*times, event.kind))
+            self._events.write(",".join((*times, event.kind)) + "\n")
 
-    def finish(self, report: bool = True) -> dict[str, Any]:
-        """Closes the files and returns the summary."""
+    def flush(self) -> None:
+        """Lets a reader, or whoever comes after a crash, find the rows so far."""
+        self._samples.flush()
+        self._events.flush()
+
+    def finish(self, report: bool = True, recording: Recording | None = None) -> dict[str, Any]:
+        """Closes the files and returns the summary. The recording is for the report."""
         self._files.close()
         summary = {
             "format_version": FORMAT_VERSION,
             "source": self._source,
             **self.tally.statistics(),
+            **self.extras,
             "warnings": self.warnings + self.tally.warnings(),
             "profile": self._profile.model_dump(mode="json"),
             "software": {"gaitloop": gait_core.__version__, "python": platform.python_version()},
@@ -142,12 +163,12 @@ class TrialWriter:
         if report:
             from trial_tools.report import write_report  # slow to import
 
-            write_report(self._folder)
+            write_report(self._folder, recording)
         return summary
 
-    def _open(self, name: str, header: tuple[str, ...]) -> Any:
-        # Line-buffered, so that a reader or a crash finds whole rows.
-        file = self._files.enter_context((self._folder / name).open("x", 1, newline=""))
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(header)
-        return writer
+    def _open(self, name: str, header: tuple[str, ...]) -> TextIO:
+        """No cell is a user's text, so none needs quoting. Writes end on whole rows."""
+        file = self._files.enter_context((self._folder / name).open("x", newline=""))
+        file.write(",".join(header) + "\n")
+        file.flush()
+        return file

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from bringup.cli import desk, science, trials
+from bringup.cli import bench, desk, science, trials
 from bringup.cli.output import complain
 from gait_core.errors import UserError
 
@@ -22,8 +22,10 @@ for command in (
     trials.demo,
     trials.run,
     trials.replay,
+    trials.watch,
     trials.doctor,
     trials.make_safe,
+    bench.bench,
     desk.analyze,
     desk.calibrate,
     desk.convert,

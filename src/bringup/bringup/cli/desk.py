@@ -1,7 +1,7 @@
 """Subcommands that need no ROS graph."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -37,9 +37,10 @@ def analyze(
 
     from bringup.profiles import profile_settings
     from gait_core.profile import build_profile
-    from trial_tools.analysis import trial_name, write_study_table
+    from trial_tools.analysis import Analysis, trial_name, write_study_table
     from trial_tools.catalog import expand_folders
     from trial_tools.recordings import SensorMap
+    from trial_tools.symmetry import group_legs
 
     overrides = all_overrides(overrides, calibration, models)
     settings = None if profile is None else profile_settings(profile)
@@ -55,17 +56,22 @@ def analyze(
                 "rename one, or analyse them into different folders"
             )
         folders[folder] = recording
-    results = Parallel(min(jobs, len(folders)), return_as="generator")(
-        delayed(_analyze_one)(recording, folder, settings, overrides, not no_report, sensor_map)
-        for folder, recording in folders.items()
+    walks = [{folder: folders[folder] for folder in group} for group in group_legs(folders)]
+    one_walk = len(walks) == 1  # then progress is by rows, and otherwise by walks
+    analysis = Analysis(
+        settings, overrides, not no_report, sensor_map, with_progress if one_walk else None
+    )
+    results = Parallel(max(min(jobs, len(walks)), 1), return_as="generator")(
+        map(delayed(analysis.of_walk), walks)
     )
     failed = False
-    for folder, result in zip(folders, with_progress(results, len(folders)), strict=True):
-        if isinstance(result, Exception):
-            complain(str(result))
-            failed = True
-        else:
-            print_summary(result, folder)
+    for found in results if one_walk else with_progress(results, len(walks)):
+        for folder, result in found.items():
+            if isinstance(result, Exception):
+                complain(str(result))
+                failed = True
+            else:
+                print_summary(result, folder)
     if len(folders) > 1 and (table := write_study_table(out)):
         print(one_line(f"All trials: {table}"))
     if failed:
@@ -127,13 +133,3 @@ def profile(
 
     settings = load_profile(name, overrides or ()).model_dump(mode="json")
     print(yaml.safe_dump(settings, sort_keys=False), end="")
-
-
-def _analyze_one(*arguments: Any) -> Any:
-    """Returns a mistake instead of raising it, so that one bad file does not stop the rest."""
-    from trial_tools.analysis import analyze as analyze_recording
-
-    try:
-        return analyze_recording(*arguments)
-    except (UserError, OSError) as error:
-        return error

@@ -1,6 +1,9 @@
 """Subcommands that run the leg, or a graph like it."""
 
+import signal
 import time
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -16,6 +19,7 @@ from bringup.cli.options import (
     all_overrides,
 )
 from bringup.cli.output import complain, one_line, print_summary
+from gait_core.errors import UserError
 
 if TYPE_CHECKING:
     from bringup.graph import Graph
@@ -55,6 +59,9 @@ def run(
         float | None, typer.Option(metavar="S", help="Stop after this many seconds of samples.")
     ] = None,
     namespace: Annotated[str, typer.Option(metavar="NAME", help="The leg's ROS namespace.")] = "",
+    numbered: Annotated[
+        bool, typer.Option("--numbered", help="Record to the next numbered folder in DIR.")
+    ] = False,
     overrides: Overrides = None,
     calibration: CalibrationOption = None,
     models: Models = None,
@@ -62,11 +69,12 @@ def run(
     """Run the leg and record the trial, until stopped."""
     from bringup.planning import plan_run
     from bringup.profiles import load_profile
+    from trial_tools.trial_files import next_numbered
 
     _run(
         plan_run(
             load_profile(profile, all_overrides(overrides, calibration, models)),
-            out,
+            next_numbered(out) if numbered else out,
             sim=sim,
             arm=arm,
             composed=not processes,
@@ -82,6 +90,11 @@ def replay(
     profile: ProfileOption,
     out: Out,
     rate: Annotated[float, typer.Option(metavar="X", help="Speed, where 1 is real time.")] = 1.0,
+    loop: Annotated[bool, typer.Option("--loop", help="Play it again until stopped.")] = False,
+    passes: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Play it this many times.")
+    ] = None,
+    paused: Annotated[bool, typer.Option("--paused", help="Wait to be told to play.")] = False,
     processes: Processes = False,
     maps: MapOption = None,
     overrides: Overrides = None,
@@ -95,9 +108,52 @@ def replay(
     settings = load_profile(profile, all_overrides(overrides, calibration, models))
     _run(
         plan_replay(
-            recording, settings, out, rate=rate, composed=not processes, sensor_map=maps or ()
+            recording,
+            settings,
+            out,
+            rate=rate,
+            composed=not processes,
+            sensor_map=maps or (),
+            passes=passes or (None if loop else 1),
+            paused=paused,
         )
     )
+
+
+def watch(
+    trial: Annotated[
+        Path | None, typer.Argument(help="A trial's folder. By default, whichever is running.")
+    ] = None,
+    *,
+    leg: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A leg on another machine.")
+    ] = None,
+    namespace: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A live leg's ROS namespace.")
+    ] = None,
+    port: Annotated[
+        int, typer.Option(metavar="N", min=0, max=65535, help="The page's port; 0 for any.")
+    ] = 8765,
+) -> None:
+    """Show a running trial or replay on a page that only this machine can open."""
+    from bringup.finding import find_target
+    from bringup.watching import follow
+    from trial_tools.view.noticeboard import Noticeboard
+    from trial_tools.view.server import serving
+
+    def say(text: str) -> None:
+        print(one_line(text), flush=True)
+
+    find, board = partial(find_target, trial, namespace, leg), Noticeboard()
+    waiting = find() is None
+    if waiting and trial is not None and (trial / "summary.json").exists():
+        raise UserError(f"the trial in {trial} is over: open its report.html, or replay it")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt), serving(board.as_json, port) as address:
+        say(f"Open {address} in a browser. Ctrl-C stops.")
+        if waiting:
+            say("Waiting for a trial to start.")
+        follow(find, board, say)
 
 
 def doctor(

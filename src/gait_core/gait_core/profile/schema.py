@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from gait_core.profile.actuator import Ankle, Knee, Safety
 from gait_core.profile.calibration import Calibration
+from gait_core.profile.computer import BoardSettings, Network, Realtime
 from gait_core.profile.gait import Gait
 from gait_core.profile.section import Section, number
 from gait_core.profile.sensors import Sensors
@@ -33,18 +34,6 @@ class IntentSettings(Section):
         "", description="File for the `learned` mode; empty for the shipped one."
     )
     pca_model: str = Field("", description="File for `pca`; empty for the shipped one.")
-
-
-class BoardSettings(Section):
-    kind: Literal["auto", "pi4", "pi5", "coral"] = Field(
-        "auto", description="The computer. `auto` tells by its GPIO chips' labels."
-    )
-    i2c_hz: int = number(
-        400_000, "Hz", 10_000, 1_000_000, "The I2C clock that the board is set to."
-    )
-    outputs: bool = Field(
-        True, description="If false, no pin is opened and commands are only published."
-    )
 
 
 class Sim(Section):
@@ -75,6 +64,8 @@ class Profile(Section):
     knee: Knee = Knee()
     ankle: Ankle = Ankle()
     safety: Safety = Safety()
+    realtime: Realtime = Realtime()
+    network: Network = Network()
     sim: Sim = Sim()
     calibration: Calibration = Calibration()
 

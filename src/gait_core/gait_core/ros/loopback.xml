@@ -20,6 +20,12 @@
         </userTransports>
         <useBuiltinTransports>false</useBuiltinTransports>
         <builtin>
+          <!-- Processes that start together can miss the usual five, and then wait three seconds. -->
+          <discovery_config>
+            <initialAnnouncements>
+              <count>40</count>
+            </initialAnnouncements>
+          </discovery_config>
           <!-- Naming a unicast locator, even an empty one, turns multicast discovery off. -->
           <metatrafficUnicastLocatorList>
             <locator/>

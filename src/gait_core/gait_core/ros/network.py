@@ -1,9 +1,18 @@
-"""Keeps DDS on this machine."""
+"""Says where DDS may go: this machine, or one link to the machines named."""
 
-from collections.abc import MutableMapping
+import atexit
+import copy
+import os
+import socket
+import tempfile
+from collections.abc import MutableMapping, Sequence
 from pathlib import Path
+from xml.etree import ElementTree
 
-_LOOPBACK_PROFILE = str(Path(__file__).with_name("loopback.xml"))
+from gait_core.errors import UserError
+
+_LOOPBACK_PROFILE = Path(__file__).with_name("loopback.xml")
+_XML_NAMESPACE = "http://www.eprosima.com"
 # Each of these could open another transport or replace the profile.
 _OVERRIDING = (
     "FASTDDS_BUILTIN_TRANSPORTS",
@@ -18,12 +27,53 @@ _OVERRIDING = (
 
 def confine_to_loopback(environment: MutableMapping[str, str]) -> None:
     """Edits an environment so that ROS, started in it, uses 127.0.0.1 alone."""
+    _use_profile(environment, str(_LOOPBACK_PROFILE))
+
+
+def reach_only(
+    environment: MutableMapping[str, str], peers: Sequence[str], and_loopback: bool = False
+) -> None:
+    """Edits an environment so that ROS calls on those machines, and by default not on 127.0.0.1.
+
+    It listens only on the addresses that face them. Without any peer, it stays on loopback.
+    """
+    if not peers:
+        confine_to_loopback(environment)
+        return
+    ElementTree.register_namespace("", _XML_NAMESPACE)
+    profile = ElementTree.parse(_LOOPBACK_PROFILE)
+    peers = [*peers, *["127.0.0.1"] * and_loopback]
+    own = dict.fromkeys(map(address_facing, peers))
+    for name, addresses in (("interfaceWhiteList", own), ("initialPeersList", peers)):
+        (parent,) = profile.iter(f"{{{_XML_NAMESPACE}}}{name}")
+        (pattern,), parent[:] = parent, []
+        for address in addresses:
+            parent.append(entry := copy.deepcopy(pattern))
+            next(entry.iter(f"{{{_XML_NAMESPACE}}}address")).text = address
+    descriptor, path = tempfile.mkstemp(".xml", "gaitloop-dds-")
+    atexit.register(os.unlink, path)
+    with os.fdopen(descriptor, "wb") as file:
+        profile.write(file)
+    _use_profile(environment, path)
+
+
+def address_facing(peer: str) -> str:
+    """This machine's address on the route to another. Nothing is sent."""
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+        try:
+            probe.connect((peer, 9))
+        except OSError as error:
+            raise UserError(f"cannot reach {peer} ({error.strerror}): check the network") from None
+        return str(probe.getsockname()[0])
+
+
+def _use_profile(environment: MutableMapping[str, str], path: str) -> None:
     for name in _OVERRIDING:
         environment.pop(name, None)
     environment.update(
         RMW_IMPLEMENTATION="rmw_fastrtps_cpp",
-        FASTRTPS_DEFAULT_PROFILES_FILE=_LOOPBACK_PROFILE,
-        FASTDDS_DEFAULT_PROFILES_FILE=_LOOPBACK_PROFILE,
+        FASTRTPS_DEFAULT_PROFILES_FILE=path,
+        FASTDDS_DEFAULT_PROFILES_FILE=path,
         SKIP_DEFAULT_XML_FILE="1",
         ROS_AUTOMATIC_DISCOVERY_RANGE="SYSTEM_DEFAULT",
     )

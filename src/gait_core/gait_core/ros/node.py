@@ -1,7 +1,8 @@
 """The base of every node: topics that work alike composed or apart, parameters and health."""
 
+import math
 import time
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, ClassVar
@@ -11,21 +12,24 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock
 from rclpy.clock_type import ClockType
 from rclpy.node import Node
+from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from gait_core.clock import StampClock
 from gait_core.matching import Match, Matcher
 from gait_core.profile import Profile
 from gait_core.profile.settings import list_settings
+from gait_core.ros.outbox import Outbox, Outlet
 from gait_core.ros.sensor_messages import write_stamp
 from gait_core.ros.topics import DIAGNOSTICS, TOPICS
-from gait_core.samples import SENSOR_STREAMS
+from gait_core.samples import CHANNEL_PREFIXES, SENSOR_STREAMS, to_ns
 
-SENSOR_TROUBLE = "sensor"  # the key of a diagnostic value that names a sensor's trouble
+# Keys of diagnostic values: a sensor's trouble, a lasting warning, and a count since the start.
+SENSOR_TROUBLE, NOTICE, OVERRUNS = "sensor", "notice", "overruns"
 QUEUE_DEPTH = 400  # the most that Fast DDS keeps by default
 _HEALTH_PERIOD_S = 1.0
 _DISCOVERY_TIMEOUT_S = 15.0
-_DISCOVERY_SETTLE_S = 0.3  # a node is listed a moment before its subscriptions are matched
+_DISCOVERY_SETTLE_S = 0.3  # a node is seen a moment before its subscriptions are matched
 # A live loop goes on without a late sensor. A replay would rather wait than differ.
 _LIVE_WAIT_S = 0.04
 PATIENT_WAIT_S = 2.0
@@ -44,6 +48,15 @@ class Wiring:
     absent: Collection[str] = ()  # sensor topics that the recording lacks
     diagnostics_topic: str = DIAGNOSTICS
     receivers: dict[str, list[Receiver]] = field(default_factory=dict)
+    outbox: Outbox | None = None  # without one, each message is published as it is sent
+
+    def slower_periods_ns(self) -> dict[str, int]:
+        """Of the streams that our own nodes read less often than the IMUs."""
+        sensors = self.profile.sensors
+        if self.replaying or sensors.source != "board":
+            return {}
+        rates_hz = {stream: getattr(sensors, stream).rate_hz for stream in CHANNEL_PREFIXES}
+        return {s: to_ns(1 / hz) for s, hz in rates_hz.items() if hz < sensors.imu.rate_hz}
 
     def qos(self, *, best_effort: bool = False) -> QoSProfile:
         if self.replaying:
@@ -51,6 +64,24 @@ class Wiring:
             return QoSProfile(depth=QUEUE_DEPTH, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         reliability = ReliabilityPolicy.BEST_EFFORT if best_effort else ReliabilityPolicy.RELIABLE
         return QoSProfile(depth=QUEUE_DEPTH, reliability=reliability)
+
+
+def own_statuses(message: DiagnosticArray, namespace: str) -> Iterator[DiagnosticStatus]:
+    """Two legs share the topic."""
+    return (one for one in message.status if (one.name.rpartition("/")[0] or "/") == namespace)
+
+
+class BystanderNode(Node):
+    """A node with no services, not even for parameters."""
+
+    def __init__(self, name: str, namespace: str) -> None:
+        super().__init__(
+            name,
+            namespace=namespace,
+            enable_rosout=False,
+            start_parameter_services=False,
+            parameter_overrides=[Parameter("start_type_description_service", value=False)],
+        )
 
 
 class LoopNode(Node):
@@ -68,12 +99,17 @@ class LoopNode(Node):
         self.wiring = wiring
         self.warning = ""  # for the next diagnostic
         self.sensor_troubles: Sequence[str] = ()  # likewise
+        self.notices: Sequence[str] = ()  # for every diagnostic
+        self.overruns: int | None = None  # counted by the nodes that have a deadline
+        self._reported_overruns = 0
         self.finished = False  # set by a node whose work is done, to end its process
         self._matcher: Matcher | None = None
         self._on_match: Callable[[Match], None] = lambda _: None
+        self._subscribed: dict[str, Any] = {}
+        self._companions: list[Any] = []
         self._heard_s: dict[str, float] = {}
         self._reported_s = time.monotonic()
-        self._diagnostics = self.create_publisher(DiagnosticArray, wiring.diagnostics_topic, 10)
+        self._diagnostics: Any = None  # made at the first tick, which tells peers that it is ready
         self._declare(settings)
 
     def sender(self, topic: str, namespace: str = "") -> Receiver:
@@ -83,11 +119,17 @@ class LoopNode(Node):
         publisher = self.create_publisher(spec.message_type, topic, self.wiring.qos())
         receivers = self.wiring.receivers.setdefault(topic, [])
 
+        outlet, outbox = Outlet(publisher, spec.reusing_encoder()), self.wiring.outbox
+        if outbox is not None and not namespace:  # our recorder does not get another leg's
+            outbox.register(outlet)
+
         def send(value: Any) -> None:
-            # Direct receivers first: the pin should not wait for serialisation.
+            if outbox is not None:
+                outbox.put(outlet, value)
             for receive in receivers:
                 receive(value)
-            publisher.publish(spec.encode(value))
+            if outbox is None:
+                outlet.publish(value)
 
         return send
 
@@ -102,7 +144,9 @@ class LoopNode(Node):
                     receive(value)
 
             qos = self.wiring.qos(best_effort=topic in SENSOR_STREAMS)
-            self.create_subscription(spec.message_type, topic, deliver, qos)
+            self._subscribed[topic] = self.create_subscription(
+                spec.message_type, topic, deliver, qos
+            )
         self.wiring.receivers[topic].append(receiver)
 
     def receive_matched(
@@ -111,31 +155,56 @@ class LoopNode(Node):
         """Calls `on_match` for each message of the first topic, with the others' for its stamp."""
         topics = [topic for topic in topics if topic not in self.wiring.absent]
         wait_s = PATIENT_WAIT_S if self.wiring.replaying else _LIVE_WAIT_S
-        matcher = Matcher(topics, wait_s, stand_in)
-        self._matcher, self._on_match = matcher, on_match
+        matcher = Matcher(topics, wait_s, stand_in, self.wiring.slower_periods_ns())
+        last_ns = -math.inf
+
+        def in_passes(match: Match) -> None:
+            nonlocal last_ns
+            if match.stamp_ns < last_ns:
+                self.restart()
+            last_ns = match.stamp_ns
+            on_match(match)
+
+        self._matcher, self._on_match = matcher, in_passes if self.wiring.replaying else on_match
 
         def push(topic: str, value: Any) -> None:
             now_s = self._heard_s[topic] = time.monotonic()
             for match in matcher.push(topic, value, now_s):
-                on_match(match)
+                self._on_match(match)
 
         for topic in topics:
             self._heard_s[topic] = time.monotonic()
             self.receive(topic, partial(push, topic))
+        later = (topic for topic in topics[1:] if topic != stand_in)
+        self._companions = [self._subscribed[t] for t in later if t in self._subscribed]
+
+    def unhurried(self) -> Sequence[Any]:
+        """The subscriptions that are of no use before the lead's next message."""
+        if self._matcher is None or self._matcher.is_waiting or self.wiring.replaying:
+            return ()
+        return self._companions
 
     def every(self, period_s: float, callback: Callable[[], None]) -> Any:
         """A timer on the steady clock. One on ROS's clock stalls when the date steps back."""
         return self.create_timer(period_s, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
-    def wait_for(self, peers: Collection[str], start: Callable[[], None]) -> None:
+    def wait_for(
+        self,
+        peers: Collection[str],
+        start: Callable[[], None],
+        settle_s: float = _DISCOVERY_SETTLE_S,
+    ) -> None:
         """Calls `start` once the nodes named are there to get the first sample, or overdue."""
         awaited = {(peer, self.get_namespace()) for peer in peers}
         start_s = time.monotonic() + _DISCOVERY_TIMEOUT_S
 
         def check() -> None:
             nonlocal start_s
-            if awaited <= set(self.get_node_names_and_namespaces()):
-                start_s = min(start_s, time.monotonic() + _DISCOVERY_SETTLE_S)
+            ready = self.get_publishers_info_by_topic(
+                self.resolve_topic_name(self.wiring.diagnostics_topic)
+            )
+            if awaited <= {(one.node_name, one.node_namespace) for one in ready}:
+                start_s = min(start_s, time.monotonic() + settle_s)
             if time.monotonic() >= start_s:
                 self.destroy_timer(timer)
                 start()
@@ -144,6 +213,9 @@ class LoopNode(Node):
 
     def tick(self, now_s: float) -> None:
         """Work that must go on while no message comes. `now_s` is monotonic."""
+        if self._diagnostics is None:
+            topic, self._reported_s = self.wiring.diagnostics_topic, now_s
+            self._diagnostics = self.create_publisher(DiagnosticArray, topic, 10)
         if self._matcher is not None:
             for match in self._matcher.poll(now_s):
                 self._on_match(match)
@@ -167,15 +239,29 @@ class LoopNode(Node):
             return DiagnosticStatus.WARN, "; ".join(problems)
         return DiagnosticStatus.OK, "ok"
 
+    def restart(self) -> None:
+        """Forgets every sample, so that each pass of a looped replay is as the first."""
+
     def close(self) -> None:
         """Releases what the node holds. It must not need ROS, which may be gone."""
 
     def _report(self, level: bytes, text: str) -> None:
+        values = [KeyValue(key=SENSOR_TROUBLE, value=one) for one in self.sensor_troubles]
+        values += [KeyValue(key=NOTICE, value=one) for one in self.notices]
+        warnings = list(self.notices)
+        if self.overruns is not None:
+            values.append(KeyValue(key=OVERRUNS, value=str(self.overruns)))
+            if recent := self.overruns - self._reported_overruns:
+                warnings.append(f"{recent} overrun(s)")
+            self._reported_overruns = self.overruns
+        if warnings:
+            level = max(level, DiagnosticStatus.WARN)
+            text = "; ".join([text] * (text != "ok") + warnings)
         status = DiagnosticStatus(
             level=level,
             name=self.get_fully_qualified_name(),
             message=text,
-            values=[KeyValue(key=SENSOR_TROUBLE, value=one) for one in self.sensor_troubles],
+            values=values,
             hardware_id=self.wiring.profile.name,
         )
         message = DiagnosticArray(status=[status])

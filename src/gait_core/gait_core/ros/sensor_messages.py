@@ -4,6 +4,7 @@ The decoders only read attributes, so they also take the messages that a bag rea
 """
 
 import math
+import struct
 from typing import Any
 
 from builtin_interfaces.msg import Time
@@ -19,6 +20,12 @@ def read_stamp(stamp: Any) -> int:
     return int(stamp.sec) * NS_PER_S + int(stamp.nanosec)
 
 
+def serialized_stamp_ns(data: bytes) -> int:
+    """The stamp of a message that starts with a header, without decoding the rest."""
+    seconds, nanoseconds = struct.unpack_from("<iI" if data[1] & 1 else ">iI", data, 4)
+    return int(seconds * NS_PER_S + nanoseconds)
+
+
 def write_stamp(stamp: Time, stamp_ns: int) -> None:
     stamp.sec, stamp.nanosec = divmod(stamp_ns, NS_PER_S)
 
@@ -29,8 +36,8 @@ def sensor_type(stream: str) -> Any:
     return {"potentiometer": JointState, MARKER: Marker}.get(stream, Channels)
 
 
-def encode_sample(stream: str, sample: Sample) -> Any:
-    message = sensor_type(stream)()
+def encode_sample(stream: str, sample: Sample, message: Any = None) -> Any:
+    message = message or sensor_type(stream)()
     write_stamp(message.header.stamp, sample.stamp_ns)
     if stream.startswith("imu/"):
         segment = message.header.frame_id = stream.removeprefix("imu/")

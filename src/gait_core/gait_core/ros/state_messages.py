@@ -51,7 +51,7 @@ _GAIT_NUMBERS = (
     "knee_rate_rad_s",
     "foot_pitch_rad",
 )
-_ACTUATOR_NUMBERS = ("ankle_reference_rad", "power_w", "co2_used_g", "co2_left_g")
+_ACTUATOR_NUMBERS = ("ankle_reference_rad", "power_w", "co2_used_g", "co2_left_g", "latency_s")
 
 
 def _or_nan(value: float | None) -> float:

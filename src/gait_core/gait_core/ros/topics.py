@@ -24,12 +24,19 @@ DIAGNOSTICS: Final = "/diagnostics"
 @dataclass(frozen=True)
 class Topic:
     message_type: Any
-    encode: Callable[[Any], Any]
+    encode: Callable[..., Any]
     decode: Callable[[Any], Any]
+    refills: bool = False  # whether `encode` can be given a message to fill
+
+    def reusing_encoder(self) -> Callable[[Any], Any]:
+        """For a publisher, which is done with each message before the next. A new one is slow."""
+        return partial(self.encode, message=self.message_type()) if self.refills else self.encode
 
 
 def _sensor_topic(name: str) -> Topic:
-    return Topic(sensor_type(name), partial(encode_sample, name), partial(decode_sample, name))
+    return Topic(
+        sensor_type(name), partial(encode_sample, name), partial(decode_sample, name), True
+    )
 
 
 TOPICS: Final = {

@@ -11,11 +11,10 @@ from trial_tools.evaluation.running import Figures, Measures, Topic, mean, media
 from trial_tools.onsets import stumble_onsets
 from trial_tools.pipeline import Row
 from trial_tools.recordings.recording import Floats
-from trial_tools.scoring import gait_percent
-from trial_tools.simulator.plants import ServoValve
+from trial_tools.scoring import VALVE_SHUT, gait_percent
+from trial_tools.simulator.plants import valve_closures
 from trial_tools.steps import find_steps
 
-_SHUT = 0.9
 _ON_TIME_PERCENT = 3.0
 _INTENT = ("intent.stumble=learned", "intent.mode=learned")
 _KNEE = (*_INTENT, "sensors.imu.segments=shank,thigh")
@@ -26,13 +25,11 @@ def _is_normal_walking(trial: Trial) -> bool:
 
 
 def _valve_measures(trial: Trial, rows: list[Row]) -> Measures:
-    time_s, valve = row_times_s(rows), ServoValve()
+    time_s = row_times_s(rows)
     commands = [row.actuator.command.valve_closure if row.actuator else None for row in rows]
-    # A command moves the valve during the step that follows it.
-    moves = zip(commands[:-1], np.diff(time_s), strict=True)
-    closure = np.array([1.0, *(valve.step(command or 0.0, step_s) for command, step_s in moves)])
+    closure = valve_closures(time_s, np.array(commands, float))
     shut_s = [
-        time_s[(time_s >= onset_s) & (closure >= _SHUT)].min(initial=np.inf) - onset_s
+        time_s[(time_s >= onset_s) & (closure >= VALVE_SHUT)].min(initial=np.inf) - onset_s
         for onset_s in stumble_onsets(trial)
     ]
     toe_offs_s = find_steps(trial).toe_offs_s[1:] if _is_normal_walking(trial) else np.empty(0)

@@ -17,10 +17,16 @@ from trial_tools.evaluation.running import Figures, Measures, Topic, mean, media
 from trial_tools.model_settings import model_settings
 from trial_tools.pipeline import Row
 from trial_tools.recordings.recording import Floats
-from trial_tools.scoring import WARM_UP_STRIKES, EventScore, contacts, gait_percent, percent_errors
+from trial_tools.scoring import (
+    ANGLES_AFTER_S,
+    WARM_UP_STRIKES,
+    EventScore,
+    contacts,
+    gait_percent,
+    percent_errors,
+)
 from trial_tools.steps import FALLS, NOT_WALKING, find_steps, socket_phases
 
-_ANGLES_AFTER_S = 3.0
 _PHASES_AFTER_S = 1.0
 _SOCKET_TRAINING_SHARE = 0.6
 _EVENTS = {"strike": EventKind.HEEL_STRIKE, "toe off": EventKind.TOE_OFF}
@@ -107,7 +113,7 @@ def _against_phases(trial: Trial, rows: list[Row]) -> Measures:
 
 def _angle_errors_deg(trial: Trial, rows: list[Row], name: str) -> Floats:
     errors = np.degrees(_series(rows, f"{name}_rad") - trial.recording.references[f"ref_{name}"])
-    return np.asarray(errors[_settled(rows, _ANGLES_AFTER_S) & np.isfinite(errors)])
+    return np.asarray(errors[_settled(rows, ANGLES_AFTER_S) & np.isfinite(errors)])
 
 
 def _against_encoder(trial: Trial, rows: list[Row]) -> Measures:
@@ -115,7 +121,7 @@ def _against_encoder(trial: Trial, rows: list[Row]) -> Measures:
     time_s = row_times_s(rows)
     shank_rad = np.cumsum(np.nan_to_num(_series(rows, "shank_rate_rad_s")) * np.gradient(time_s))
     ankle_rad = shank_rad - _series(rows, "foot_pitch_rad")
-    kept = _settled(rows, _ANGLES_AFTER_S) & np.isfinite(ankle_rad)
+    kept = _settled(rows, ANGLES_AFTER_S) & np.isfinite(ankle_rad)
     if kept.sum() < 2:
         return {}
     width = round(6 / np.median(np.diff(time_s)))

@@ -25,7 +25,7 @@ class Column:
     """One that is being built. `typecode` is as for `array.array`."""
 
     def __init__(self, typecode: str = "d") -> None:
-        self._held = array(typecode)
+        self._held: array[Any] = array(typecode)
         self._most_held = _BLOCKS_IN_MEMORY * BLOCK_ROWS
         self._file: IO[bytes] | None = None
 
@@ -94,11 +94,11 @@ def blocks(*columns: NDArray[Any], rows: int = 0) -> Iterator[list[NDArray[Any]]
 
 
 def derived(
-    function: Callable[..., ArrayLike], *columns: NDArray[Any], typecode: str = "d"
+    function: Callable[..., ArrayLike], *columns: NDArray[Any], typecode: str = "d", rows: int = 0
 ) -> NDArray[Any]:
     """The function's results for each block, end to end. They need not be as long as the block."""
     result = Column(typecode)
-    for block in blocks(*columns):
+    for block in blocks(*columns, rows=rows):
         result.extend(function(*block))
     return result.finish()
 
@@ -109,6 +109,15 @@ def scaled(values: NDArray[np.float64], factor: float) -> NDArray[np.float64]:
 
 def has_value(values: NDArray[np.float64]) -> bool:
     return any(np.isfinite(block).any() for (block,) in blocks(values))
+
+
+def value_range(values: NDArray[np.float64]) -> tuple[float, float]:
+    """The least and greatest finite values; with none, the first is above the second."""
+    low, high = np.inf, -np.inf
+    for (block,) in blocks(values):
+        known = block[np.isfinite(block)]
+        low, high = known.min(initial=low), known.max(initial=high)
+    return float(low), float(high)
 
 
 def glimpse(values: NDArray[Any]) -> NDArray[Any]:

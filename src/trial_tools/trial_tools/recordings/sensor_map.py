@@ -42,7 +42,9 @@ class Found:
 
     def add_imu(self, name: str, time_s: Floats, axes: Mapping[str, Floats]) -> None:
         own_s, known = self.imus.setdefault(name, (time_s, {}))
-        if len(own_s) != len(time_s) or not all(np.allclose(*b) for b in blocks(own_s, time_s)):
+        if len(own_s) != len(time_s) or not all(
+            np.allclose(a, b) for a, b in blocks(own_s, time_s)
+        ):
             raise UserError(f"the files give {name} different times: give the files of one trial")
         known.update(axes)
 

@@ -1,46 +1,52 @@
 """Builds report.html from the other files in a trial's folder."""
 
-import csv
 import json
 import math
-from array import array
 from pathlib import Path
+from typing import Any
 
 import jinja2
 import numpy as np
 import yaml
 from plotly.offline import get_plotlyjs
 
-from trial_tools.recordings.recording import Floats
-from trial_tools.report.figures import stride_curves, timeline
+from gait_core.samples import NS_PER_S
+from gait_core.states import EventKind
+from trial_tools.recordings import Recording
+from trial_tools.report.curves import stride_curves
+from trial_tools.report.lines import RESULT_LINES, find_lines
+from trial_tools.report.quality import stream_quality
+from trial_tools.report.references import compare_references, compared_column
+from trial_tools.report.results import Results, read_results
+from trial_tools.report.stumbles import describe_stumbles, presses_s
+from trial_tools.report.timeline import RIBBONS, pack_timeline
 
-_WORD_COLUMNS = ("phase", "mode", "fsr_phase")
+_HERE = Path(__file__).parent
 
 
-def write_report(folder: Path) -> Path:
+def write_report(folder: Path, recording: Recording | None = None) -> Path:
+    """The trial's `recording` adds its sensors' signals and quality, and its references."""
     summary = json.loads((folder / "summary.json").read_text())
-    samples = _read_samples(folder / "samples.csv")
-    start_s = samples["time"][0] if len(samples["time"]) else 0.0
-    samples["time"] = samples["time"] - start_s
-    events_s = {kind: at - start_s for kind, at in _read_events(folder / "events.csv").items()}
-    figures = {"timeline": timeline(samples, events_s), "curves": stride_curves(samples, events_s)}
+    references = [*recording.references, *recording.labels] if recording else []
+    wanted = {*RESULT_LINES, *RIBBONS, "walking", "stumble", *map(compared_column, references)}
+    results = read_results(folder, wanted - {"time"})
+    lines = find_lines(results, recording)
     charts = {
-        name: figure.to_html(
-            full_html=False,
-            include_plotlyjs=False,
-            div_id=name,
-            config={"displaylogo": False, "modeBarButtonsToRemove": ["sendChartToCloud"]},
-        )
-        for name, figure in figures.items()
-        if figure is not None
+        **pack_timeline(results, lines),
+        "marks": _marks_s(results, recording),
+        "curves": stride_curves(results, lines),
     }
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    template = Path(__file__).with_name("report.html.jinja").read_text("utf-8")
-    page = environment.from_string(template).render(
+    template = environment.from_string((_HERE / "report.html.jinja").read_text("utf-8"))
+    streams = recording.streams if recording else {}
+    page = template.render(
         summary=summary,
-        start_s=start_s,
+        shown_samples=len(results.stamps_ns),
         charts=charts,
-        plotly_js=get_plotlyjs() if charts else "",
+        scripts=[get_plotlyjs(), (_HERE / "report.js").read_text("utf-8")] if lines else [],
+        stumbles=describe_stumbles(summary["stumbles"], results, recording),
+        qualities={name: stream_quality(stream) for name, stream in streams.items()},
+        comparisons=list(compare_references(results, recording)) if recording else [],
         profile_yaml=yaml.safe_dump(summary["profile"], sort_keys=False, allow_unicode=True),
         degrees=math.degrees(1),
     )
@@ -49,19 +55,9 @@ def write_report(folder: Path) -> Path:
     return path
 
 
-def _read_samples(path: Path) -> dict[str, Floats]:
-    with path.open(newline="") as file:
-        rows = csv.DictReader(file)
-        columns = {name: array("d") for name in rows.fieldnames or () if name not in _WORD_COLUMNS}
-        for row in rows:
-            for name, values in columns.items():
-                values.append(float(row[name] or "nan"))
-    return {name: np.asarray(values) for name, values in columns.items()}
-
-
-def _read_events(path: Path) -> dict[str, Floats]:
-    times_s: dict[str, list[float]] = {}
-    with path.open(newline="") as file:
-        for row in csv.DictReader(file):
-            times_s.setdefault(row["event"], []).append(float(row["time"]))
-    return {kind: np.array(found) for kind, found in times_s.items()}
+def _marks_s(results: Results, recording: Recording | None) -> dict[str, Any]:
+    kinds = (EventKind.HEEL_STRIKE, EventKind.TOE_OFF, EventKind.STUMBLE)
+    marks_s = {kind.value: results.occurred_ns(kind) / NS_PER_S for kind in kinds}
+    marks_s["marker"] = presses_s(recording)
+    start_s = results.start_ns / NS_PER_S
+    return {name: np.round(at_s - start_s, 3).tolist() for name, at_s in marks_s.items()}

@@ -102,9 +102,9 @@ class _Arduino(chips.SimulatedChip):
 
 
 class SimulatedBuses:
-    def __init__(self, profile: Profile, clock: chips.Clock) -> None:
+    def __init__(self, profile: Profile, clock: chips.Clock, feed: Feed | None = None) -> None:
         """`clock` gives the seconds since the walk began."""
-        self._profile, self._clock, self._feed = profile, clock, Feed(profile)
+        self._profile, self._clock, self._feed = profile, clock, feed or Feed(profile)
         self._i2c: dict[int, _I2cBus] = {}
         self._spi: dict[tuple[int, int], chips.Mcp] = {}
         self.chips: dict[str, list[chips.SimulatedChip]] = {}  # by topic
@@ -227,7 +227,11 @@ class _Failing:
 
 
 def simulated_source(
-    node: str, profile: Profile, now_ns: Callable[[], int], agree_start: Callable[[int], int] = int
+    node: str,
+    profile: Profile,
+    now_ns: Callable[[], int],
+    agree_start: Callable[[int], int] = int,
+    feed: Feed | None = None,
 ) -> Source:
     """`agree_start` turns the time of the first read into the one at which the walk began."""
     start_ns: int | None = None
@@ -237,7 +241,7 @@ def simulated_source(
         start_ns = agree_start(now_ns()) if start_ns is None else start_ns
         return (now_ns() - start_ns) / NS_PER_S
 
-    buses = SimulatedBuses(profile, clock)
+    buses = SimulatedBuses(profile, clock, feed)
     source = make_source(node, profile, buses)
     fails = profile.sim.fault not in ("none", "pin") and profile.sim.fault_topic in source.topics
     return _Failing(source, buses, profile, clock) if fails else source

@@ -2,8 +2,10 @@
 
 import math
 from bisect import bisect_right
+from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
+from typing import Any, cast
 
 import numpy as np
 
@@ -13,52 +15,77 @@ from gait_core.profile.sensors import Channels, Potentiometers, Pressures, axes_
 from gait_core.samples import CHANNEL_PREFIXES, NS_PER_S, PA_PER_PSI
 from trial_tools.recordings import Recording, read_recording
 from trial_tools.recordings.recording import Floats
-from trial_tools.simulator.motion import RATE_HZ
-from trial_tools.simulator.walker import Walker
+
+_WALKER_RATE_HZ = 500
 
 
 @lru_cache(maxsize=1)
 def _recording(path: str, scenario: str, seed: int) -> Recording:
-    return read_recording(Path(path)) if path else Walker(scenario, seed).record(RATE_HZ / 2)
+    if path:
+        return read_recording(Path(path))
+    from trial_tools.simulator.walker import Walker
+
+    return Walker(scenario, seed).record(_WALKER_RATE_HZ)
 
 
 class Feed:
     """It loops. An IMU gives rad/s and m/s² along the chip's axes, and the rest give volts."""
 
-    def __init__(self, profile: Profile) -> None:
-        sim, sensors = profile.sim, profile.sensors
-        recording = _recording(sim.recording, sim.scenario, sim.seed)
-        first_ns, last_ns = recording.lead.stamps_ns[[0, -1]]
-        self.duration_s = max(float(last_ns - first_ns) / NS_PER_S, 1e-3)
-        self._tables: dict[str, tuple[list[float], Floats]] = {}
-        for stream, columns in sensors.columns().items():
-            known = recording.streams[stream].columns if stream in recording.streams else {}
-            is_imu = stream.startswith("imu/")
-            if not known or not (is_imu or known.keys() >= set(columns)):
-                column = next(c for c in columns if c not in known)
-                raise UserError(
-                    f"{sim.recording or 'the simulated walker'} has no {column}: "
-                    f"did you mean {nearest(column, recording.columns)}?"
-                )
-            time_s = (recording.streams[stream].stamps_ns - first_ns) / NS_PER_S
-            table = np.nan_to_num(np.column_stack([known.get(c, 0 * time_s) for c in columns]))
-            if is_imu:
-                imu = getattr(sensors.imu, stream.removeprefix("imu/"))
-                turn = np.array(axes_matrix(imu.axes))
-                table = np.hstack([table[:, :3] @ turn + imu.gyro_bias_rad_s, table[:, 3:] @ turn])
-            elif stream in CHANNEL_PREFIXES:
-                table = _volts(getattr(sensors, stream), table)
-            self._tables[stream] = (time_s.tolist(), table)
+    def __init__(self, profile: Profile, saved: Path | None = None) -> None:
+        """What an earlier feed has `saved` spares a process the making of the walk."""
+        if saved is None:
+            self._grids = _grids(profile)
+        else:
+            with np.load(saved) as file:
+                self._grids = dict(file)
+        self.duration_s = self._grids["duration_s"].item()
+        self._tables: dict[str, tuple[Sequence[float], Sequence[float], int]] = {
+            # Views, since Python's own numbers are quicker than numpy's for so few.
+            stream: (grid[:, 0].copy().data, grid.ravel().data, grid.shape[1])
+            for stream, grid in self._grids.items()
+            if grid.ndim
+        }
+
+    def save(self, path: Path) -> None:
+        with path.open("wb") as file:
+            np.savez(file, **cast(Any, self._grids))
 
     def at(self, stream: str, time_s: float) -> list[float]:
-        times_s, table = self._tables[stream]
+        times_s, cells, width = self._tables[stream]
         time_s = max(time_s, 0.0) % self.duration_s
         after = min(max(bisect_right(times_s, time_s), 1), len(times_s) - 1)
-        share = (time_s - times_s[after - 1]) / (times_s[after] - times_s[after - 1] or math.inf)
-        row: list[float] = (
-            table[after - 1] + min(max(share, 0), 1) * (table[after] - table[after - 1])
-        ).tolist()
-        return row
+        before = max(after - 1, 0)
+        share = (time_s - times_s[before]) / (times_s[after] - times_s[before] or math.inf)
+        share = min(max(share, 0), 1)
+        first, second = (cells[row * width + 1 : (row + 1) * width] for row in (before, after))
+        return [a + share * (b - a) for a, b in zip(first, second, strict=True)]
+
+
+def _grids(profile: Profile) -> dict[str, Floats]:
+    """Each stream's rows of a time and then its values, and the length of the walk."""
+    sim, sensors = profile.sim, profile.sensors
+    recording = _recording(sim.recording, sim.scenario, sim.seed)
+    first_ns, last_ns = recording.lead.stamps_ns[[0, -1]]
+    grids = {"duration_s": np.array(max(float(last_ns - first_ns) / NS_PER_S, 1e-3))}
+    for stream, columns in sensors.columns().items():
+        known = recording.streams[stream].columns if stream in recording.streams else {}
+        is_imu = stream.startswith("imu/")
+        if not known or not (is_imu or known.keys() >= set(columns)):
+            column = next(c for c in columns if c not in known)
+            raise UserError(
+                f"{sim.recording or 'the simulated walker'} has no {column}: "
+                f"did you mean {nearest(column, recording.columns)}?"
+            )
+        time_s = (recording.streams[stream].stamps_ns - first_ns) / NS_PER_S
+        table = np.nan_to_num(np.column_stack([known.get(c, 0 * time_s) for c in columns]))
+        if is_imu:
+            imu = getattr(sensors.imu, stream.removeprefix("imu/"))
+            turn = np.array(axes_matrix(imu.axes))
+            table = np.hstack([table[:, :3] @ turn + imu.gyro_bias_rad_s, table[:, 3:] @ turn])
+        elif stream in CHANNEL_PREFIXES:
+            table = _volts(getattr(sensors, stream), table)
+        grids[stream] = np.column_stack([time_s, table])
+    return grids
 
 
 def _volts(group: Channels, values: Floats) -> Floats:

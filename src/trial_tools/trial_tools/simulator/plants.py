@@ -6,8 +6,11 @@ Rated figures are the sources'. The leg's mass and the damper's strength are pla
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from gait_core.samples import GRAVITY_M_S2, PA_PER_PSI
 from gait_core.states import Solenoid
+from trial_tools.recordings.recording import Floats
 
 SERVO_TRAVEL_S = 0.24  # from open to closed: 95° at 0.15 s for each 60°
 
@@ -28,6 +31,12 @@ class ServoValve:
         most = step_s / SERVO_TRAVEL_S
         self.closure += min(max(commanded - self.closure, -most), most)
         return self.closure
+
+
+def valve_closures(time_s: Floats, commands: Floats) -> Floats:
+    """From shut. A command moves the valve during the step after it, and none counts as open."""
+    valve, moves = ServoValve(), zip(np.nan_to_num(commands[:-1]), np.diff(time_s), strict=True)
+    return np.array([valve.closure, *(valve.step(*move) for move in moves)])[: len(time_s)]
 
 
 @dataclass

@@ -1,0 +1,1 @@
+"""`gaitloop bench`. docs/performance.md defines its figures."""

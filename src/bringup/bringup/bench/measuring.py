@@ -1,0 +1,124 @@
+"""Runs processes for a while, and measures what they use."""
+
+import os
+import subprocess
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+import numpy as np
+import psutil
+
+from bringup.graph import PROCESS_ENVIRONMENT
+from bringup.reaping import reap
+from bringup.supervisor import TrialError
+
+_START_TIMEOUT_S = 90.0
+_WARM_UP_S = 2.0
+_REPORT_TIME_S = 300.0
+_BYTES_PER_MB = 1e6
+
+
+@dataclass(frozen=True)
+class Figures:
+    median_ms: float
+    p99_ms: float
+    worst_ms: float
+    missed_share: float
+    cpu_percent: float  # of one core, for every process together
+    memory_mb: float
+    control_memory_mb: float  # of the process that ends the chain
+
+
+@dataclass
+class Measured:
+    from_ns: int  # monotonic
+    seconds: float
+    cpu_s: float
+    memory_mb: float
+    control_memory_mb: float
+    rate_hz: float = 0.0
+    latencies_s: list[float] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def covers(self, monotonic_ns: int) -> bool:
+        return 0 <= monotonic_ns - self.from_ns < self.seconds * 1e9
+
+    def figures(self) -> Figures:
+        if not self.latencies_s:
+            raise TrialError("no sample came through: is this machine overloaded?")
+        median_ms, p99_ms, worst_ms = (
+            1000 * np.percentile(self.latencies_s, [50, 99, 100])
+        ).tolist()
+        missed = max(1 - len(self.latencies_s) / int(self.seconds * self.rate_hz), 0.0)
+        cpu_percent = 100 * self.cpu_s / self.seconds
+        return Figures(
+            median_ms, p99_ms, worst_ms, missed, cpu_percent, self.memory_mb, self.control_memory_mb
+        )
+
+
+def pooled(runs: Sequence[Measured]) -> Measured:
+    return Measured(
+        runs[0].from_ns,
+        sum(run.seconds for run in runs),
+        sum(run.cpu_s for run in runs),
+        max(run.memory_mb for run in runs),
+        max(run.control_memory_mb for run in runs),
+        runs[0].rate_hz,
+        [latency_s for run in runs for latency_s in run.latencies_s],
+    )
+
+
+class Rig:
+    """Started processes, by role. `control` names the one that ends the chain."""
+
+    def __init__(self, processes: Mapping[str, "subprocess.Popen[bytes]"], control: str) -> None:
+        self._processes, self._control = processes, control
+
+    def settle(self, flowing: Callable[[], bool]) -> None:
+        deadline_s = time.monotonic() + _START_TIMEOUT_S
+        while not flowing():
+            self.wait(0.1)
+            if time.monotonic() > deadline_s:
+                raise TrialError(f"no sample came through in {_START_TIMEOUT_S:g} s")
+        self.wait(_WARM_UP_S)
+
+    def wait(self, seconds: float) -> None:
+        time.sleep(seconds)
+        for role, process in self._processes.items():
+            if process.poll() is not None:
+                raise TrialError(
+                    f"the {role} process ended early, with status {process.returncode}"
+                )
+
+    def measure(self, seconds: float) -> Measured:
+        started = [psutil.Process(process.pid) for process in self._processes.values()]
+        family = [one for parent in started for one in (parent, *parent.children())]
+        before_s, from_ns = _cpu_s(family), time.monotonic_ns()
+        self.wait(seconds)
+        seconds, cpu_s = (time.monotonic_ns() - from_ns) / 1e9, _cpu_s(family) - before_s
+        time.sleep(0.2)  # so that reading memory, which is slow, delays no measured sample
+        # Each process's share of what they have in common, such as ROS's libraries.
+        memory_mb = sum(one.memory_full_info().pss for one in family) / _BYTES_PER_MB
+        return Measured(from_ns, seconds, cpu_s, memory_mb, self.control_memory_mb())
+
+    def control_memory_mb(self) -> float:
+        return psutil.Process(self._processes[self._control].pid).memory_info().rss / _BYTES_PER_MB
+
+
+@contextmanager
+def rig(commands: Mapping[str, Sequence[str]], control: str) -> Iterator[Rig]:
+    processes: dict[str, subprocess.Popen[bytes]] = {}
+    try:
+        for role, command in commands.items():
+            processes[role] = subprocess.Popen(
+                command, stdin=subprocess.DEVNULL, env=os.environ | PROCESS_ENVIRONMENT
+            )
+        yield Rig(processes, control)
+    finally:
+        reap(processes, _REPORT_TIME_S)
+
+
+def _cpu_s(family: Sequence[psutil.Process]) -> float:
+    return sum(sum(process.cpu_times()[:2]) for process in family)

@@ -1,0 +1,90 @@
+"""Measures the bare chain, or a whole stack: armed, recording, on simulated chips and pins."""
+
+import json
+import math
+import os
+import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from bringup.bench import bare_chain
+from bringup.bench.measuring import Measured, Rig, rig
+from bringup.devices import clear_up
+from bringup.graph import ACTUATOR, Graph
+from bringup.isolation import desk_address
+from bringup.planning import open_trial, plan_demo
+from bringup.profiles import load_profile
+from gait_core.ros.sensor_messages import read_stamp
+from gait_core.ros.topics import ACTUATOR_STATE
+from trial_tools.recordings.mcap_salvage import McapFile
+
+_SOAK_READINGS = 10
+_HEADER_BYTES = 2000  # samples.csv is longer once it has rows
+
+
+def measure_bare_chain(seconds: float) -> Measured:
+    with tempfile.TemporaryDirectory() as folder:
+        program = (sys.executable, "-P", "-m", bare_chain.__name__)
+        arguments = [*map(str, (*desk_address(), folder, os.getpid()))]
+        with rig(
+            {role: (*program, role, *arguments) for role in bare_chain.ROLES}, "sink"
+        ) as running:
+            running.settle(Path(folder, "flowing").exists)
+            measured = running.measure(seconds)
+        heard = json.loads(Path(folder, "heard.json").read_text())
+    measured.rate_hz = bare_chain.RATE_HZ
+    measured.latencies_s = [(end - start) / 1e9 for start, end in heard if measured.covers(start)]
+    return measured
+
+
+def measure_stack(
+    profile: str, composed: bool, seconds: float, overrides: Sequence[str]
+) -> Measured:
+    with tempfile.TemporaryDirectory() as folder:
+        graph = _plan(profile, composed, overrides, Path(folder))
+        with _running(graph) as running:
+            measured = running.measure(seconds)
+        measured.rate_hz = graph.profile.sensors.imu.rate_hz
+        measured.warnings = json.loads((graph.folder / "summary.json").read_text())["warnings"]
+        bag = McapFile(graph.folder / "bag/bag_0.mcap")
+        for topic, kind, data in bag.messages():
+            if topic == f"/{ACTUATOR_STATE}":
+                state = bag.deserialize(data, kind)
+                read_ns = read_stamp(state.header.stamp) - graph.clock_offset_ns
+                if math.isfinite(state.latency_s) and measured.covers(read_ns):
+                    measured.latencies_s.append(state.latency_s)
+    return measured
+
+
+def soak(minutes: float, overrides: Sequence[str]) -> list[float]:
+    """The composed knee's control process's memory, at the start and at even steps."""
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        _running(_plan("knee", True, overrides, Path(folder))) as running,
+    ):
+        readings_mb = [running.control_memory_mb()]
+        for _ in range(_SOAK_READINGS):
+            running.wait(60 * minutes / _SOAK_READINGS)
+            readings_mb.append(running.control_memory_mb())
+    return readings_mb
+
+
+def _plan(profile: str, composed: bool, overrides: Sequence[str], folder: Path) -> Graph:
+    demo = plan_demo(load_profile(profile, overrides), folder)
+    return demo.model_copy(update={"composed": composed, "duration_s": None})
+
+
+@contextmanager
+def _running(graph: Graph) -> Iterator[Rig]:
+    commands = {role: graph.command(role) for role in graph.processes()}
+    control = next(role for role, nodes in graph.processes().items() if ACTUATOR in nodes)
+    samples = graph.folder / "samples.csv"
+    with open_trial(graph):
+        try:
+            with rig(commands, control) as running:
+                running.settle(lambda: samples.exists() and samples.stat().st_size > _HEADER_BYTES)
+                yield running
+        finally:
+            clear_up(graph)

@@ -1,0 +1,79 @@
+"""One process's use of ROS."""
+
+import os
+import signal
+import time
+from collections.abc import Callable, Collection, Sequence
+from contextlib import ExitStack
+from typing import Any, Self, TypeVar
+
+import rclpy
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+from rclpy.utilities import try_shutdown
+
+from gait_core.ros.executor import LeanExecutor
+from gait_core.ros.network import reach_only
+
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+# A tick that is nearly due follows a sample's work at once, so it does not hold up the next sample.
+_EARLY_TICK_SHARE = 0.4
+
+NodeT = TypeVar("NodeT", bound=Node)
+
+
+class RosProcess:
+    """A context and its executor. It is on loopback unless given other machines as `peers`."""
+
+    def __init__(self, domain_id: int, peers: Sequence[str] = (), batching: bool = False) -> None:
+        self.stop_requested = False
+        self.cleanup = ExitStack()  # runs before ROS ends
+        self._domain_id, self._peers = domain_id, peers
+        self._executor = LeanExecutor(self._after_callbacks, batching, self._unhurried)
+
+    def __enter__(self) -> Self:
+        reach_only(os.environ, self._peers)
+        # rclpy's own handlers end the context under running callbacks, and ignore SIGHUP.
+        for number in _STOP_SIGNALS:
+            self.cleanup.callback(signal.signal, number, signal.signal(number, self._request_stop))
+        rclpy.init(
+            args=["--ros-args", "--disable-external-lib-logs"],
+            domain_id=self._domain_id,
+            signal_handler_options=SignalHandlerOptions.NO,
+        )
+        self.cleanup.callback(try_shutdown)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.cleanup.close()
+
+    def add(self, node: NodeT) -> NodeT:
+        self.cleanup.callback(node.destroy_node)
+        self._executor.add_node(node)
+        return node
+
+    def run(self, period_s: float, tick: Callable[[], bool], phase_s: float | None = None) -> None:
+        """Runs callbacks until `tick`, which is called at least that often, returns true.
+
+        With a `phase_s`, ticks come that long after each multiple of the period.
+        """
+        done, early_s = False, _EARLY_TICK_SHARE * period_s if phase_s is None else 0.0
+        while not done:
+            now_s = time.monotonic()
+            due_s = now_s + period_s - (0 if phase_s is None else (now_s - phase_s) % period_s)
+            self._executor.run_once(due_s)
+            while time.monotonic() < due_s - early_s:
+                self._executor.run_once(due_s)
+            done = tick()
+            self._executor.serve()
+            self._after_callbacks()
+
+    def _after_callbacks(self) -> None:
+        """For work that must wait until the urgent part of a round is over."""
+
+    def _unhurried(self) -> Collection[Any]:
+        """The subscriptions whose messages can wait for another's."""
+        return ()
+
+    def _request_stop(self, *_: object) -> None:
+        self.stop_requested = True

@@ -1,0 +1,54 @@
+"""The settings of the computer: its board, its scheduling and its network."""
+
+from ipaddress import IPv4Address
+from typing import Annotated, Literal
+
+from pydantic import Field, field_validator
+
+from gait_core.profile.section import Section, number
+
+
+class BoardSettings(Section):
+    kind: Literal["auto", "pi4", "pi5", "coral"] = Field(
+        "auto", description="The computer. `auto` tells by its GPIO chips' labels."
+    )
+    i2c_hz: int = number(
+        400_000, "Hz", 10_000, 1_000_000, "The I2C clock that the board is set to."
+    )
+    outputs: bool = Field(
+        True, description="If false, no pin is opened and commands are only published."
+    )
+
+
+class Realtime(Section):
+    # The kernel's interrupt threads have 50, and the buses need them.
+    priority: int = number(
+        0, "", 0, 48, "The loop's real-time priority (SCHED_FIFO); 0 for ordinary scheduling."
+    )
+    cpus: tuple[Annotated[int, Field(ge=0, le=1023)], ...] = Field(
+        (), description="The cores that the loop keeps to; by default, any."
+    )
+
+
+def other_machine(text: str) -> str:
+    """Raises ValueError unless this is the IPv4 address of one other machine."""
+    try:
+        address = IPv4Address(text)
+    except ValueError:
+        raise ValueError("give an IPv4 address, such as 192.0.2.7") from None
+    if address.is_loopback or address.is_multicast or address.is_unspecified or address.is_reserved:
+        raise ValueError("give the address of one other machine")
+    return text
+
+
+class Network(Section):
+    viewers: tuple[str, ...] = Field(
+        (),
+        description="IPv4 addresses of machines to which `run` sends a copy of its topics. "
+        "Nothing from them reaches the leg.",
+    )
+
+    @field_validator("viewers")
+    @classmethod
+    def _are_machines(cls, viewers: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(map(other_machine, viewers))

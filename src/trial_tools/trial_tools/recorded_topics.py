@@ -1,0 +1,17 @@
+"""The topics of a trial: those in its bag, and those that a viewer on another machine gets."""
+
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+
+from gait_core.profile import Profile
+from gait_core.ros import topics
+from trial_tools.view.messages import VIEW_TYPES
+
+
+def recorded_types(profile: Profile) -> dict[str, Any]:
+    """Each topic's message class."""
+    names = [*profile.sensors.columns(), topics.GAIT_STATE, topics.INTENT, topics.ACTUATOR_STATE]
+    names += [topics.GAIT_EVENTS] + [topics.ANKLE_REFERENCE] * profile.ankle.publish_reference
+    types = {name: topics.TOPICS[name].message_type for name in names}
+    return types | VIEW_TYPES | {topics.DIAGNOSTICS: DiagnosticArray}

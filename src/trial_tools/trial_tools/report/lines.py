@@ -1,0 +1,59 @@
+"""The signals that a report draws, with their names and units."""
+
+import math
+from dataclasses import dataclass
+
+from gait_core.samples import CHANNEL_PREFIXES
+from trial_tools.recordings.recording import Floats, Recording, Stamps
+from trial_tools.report.results import Results
+
+_DEGREES = math.degrees(1)
+RATE, ANGLES, CYCLE, STUMBLE, COMMANDS = "Shank rate", "Angles", "Gait cycle", "Stumble", "Commands"
+# By column: its panel, name, unit and scale.
+RESULT_LINES = {
+    "shank_rate": (RATE, "Shank rate", "°/s", _DEGREES),
+    "knee_angle": (ANGLES, "Knee flexion", "°", _DEGREES),
+    "foot_pitch": (ANGLES, "Foot pitch, generated", "°", _DEGREES),
+    "gait_percent": (CYCLE, "Gait cycle", "%", 1.0),
+    "stumble_probability": (STUMBLE, "Stumble probability", "0 to 1", 1.0),
+    "valve": (COMMANDS, "Valve (1 is closed)", "0 to 1", 1.0),
+    "plantarflex": (COMMANDS, "Plantarflex", "0 to 1", 1.0),
+    "dorsiflex": (COMMANDS, "Dorsiflex", "0 to 1", 1.0),
+    "fault": (COMMANDS, "Fault", "0 to 1", 1.0),
+}
+_SENSOR_LINES = {
+    "potentiometer": (ANGLES, "Measured {}", "°", _DEGREES),
+    "fsr": ("Foot load", "FSR {}", "V", 1.0),
+    "piezo": ("Socket", "Film {}", "V", 1.0),
+    "pressure": ("Pressure", "Pressure, {}", "kPa", 1e-3),
+}
+PANELS = (RATE, ANGLES, CYCLE, "Foot load", "Socket", "EMG", "Pressure", STUMBLE, COMMANDS)
+_MAX_CHANNELS = 32  # of one stream
+
+
+@dataclass(frozen=True)
+class Line:
+    panel: str
+    name: str
+    unit: str
+    scale: float  # from `values` to the unit
+    stamps_ns: Stamps
+    values: Floats
+
+
+def find_lines(results: Results, recording: Recording | None) -> list[Line]:
+    lines = []
+    for column, values in results.columns.items():
+        if column in RESULT_LINES:
+            lines.append(Line(*RESULT_LINES[column], results.stamps_ns, values))
+        elif column.startswith("emg_envelope_"):
+            name = f"EMG {column.removeprefix('emg_envelope_')}"
+            lines.append(Line("EMG", name, "V", 1.0, results.stamps_ns, values))
+    for topic, (panel, pattern, unit, scale) in _SENSOR_LINES.items():
+        if recording is not None and (stream := recording.streams.get(topic)):
+            for column, values in list(stream.columns.items())[:_MAX_CHANNELS]:
+                name = pattern.format(column.removeprefix(CHANNEL_PREFIXES[topic]))
+                if column.endswith("_force"):  # a curve of the volts, which are drawn
+                    continue
+                lines.append(Line(panel, name, unit, scale, stream.stamps_ns, values))
+    return sorted(lines, key=lambda line: PANELS.index(line.panel))

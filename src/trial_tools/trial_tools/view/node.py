@@ -1,0 +1,43 @@
+"""The node that draws the leg for rviz."""
+
+from gait_core.ros.node import LoopNode, Wiring
+from trial_tools.view.messages import (
+    JOINT_STATES,
+    LEG_MARKERS,
+    VIEW_TYPES,
+    joint_state,
+    marker_array,
+)
+from trial_tools.view.scene import SceneMaker
+
+_WATCHED_PERIOD_S = 0.035
+_UNWATCHED_PERIOD_S = 0.2  # of the markers, which are large, while only the bag gets them
+
+
+class ViewNode(LoopNode):
+    """It shares the recorder's process, which hands it every value through `take`."""
+
+    def __init__(self, wiring: Wiring) -> None:
+        super().__init__("view", wiring)
+        self._maker = SceneMaker()
+        self.take = self._maker.take
+        self._joints, self._markers = (
+            self.create_publisher(VIEW_TYPES[topic], topic, wiring.qos())
+            for topic in (JOINT_STATES, LEG_MARKERS)
+        )
+        self._drawn_ns: int | None = None
+        self._joints_s = self._markers_s = 0.0
+
+    def tick(self, now_s: float) -> None:
+        super().tick(now_s)
+        if now_s - self._joints_s < _WATCHED_PERIOD_S:
+            return
+        scene = self._maker.scene()
+        if scene is None or scene.stamp_ns == self._drawn_ns:
+            return
+        self._joints_s, self._drawn_ns = now_s, scene.stamp_ns
+        self._joints.publish(joint_state(scene))
+        watched = self.wiring.profile.network.viewers or self._markers.get_subscription_count() > 1
+        if watched or now_s - self._markers_s >= _UNWATCHED_PERIOD_S:
+            self._markers_s = now_s
+            self._markers.publish(marker_array(scene))

@@ -1,0 +1,36 @@
+"""The node of `gaitloop watch`."""
+
+from functools import partial
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+
+from gait_core.ros.node import BystanderNode, own_statuses
+from gait_core.ros.topics import DIAGNOSTICS, TOPICS
+from trial_tools.view.noticeboard import Noticeboard
+from trial_tools.view.scene import SCENE_TOPICS
+
+
+class WatchNode(BystanderNode):
+    """It listens best-effort, so that the leg never waits for it or sends anything twice."""
+
+    def __init__(self, namespace: str, board: Noticeboard) -> None:
+        super().__init__("watch", namespace)
+        self._board = board
+        qos = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
+        for topic in SCENE_TOPICS:
+            self.create_subscription(
+                TOPICS[topic].message_type, topic, partial(self._take, topic), qos
+            )
+        # A live leg's are at the root, and a desk trial's in its namespace.
+        for topic in {DIAGNOSTICS, namespace.rstrip("/") + DIAGNOSTICS}:
+            self.create_subscription(DiagnosticArray, topic, self._take_health, qos)
+
+    def _take(self, topic: str, message: Any) -> None:
+        self._board.take(topic, TOPICS[topic].decode(message))
+
+    def _take_health(self, message: DiagnosticArray) -> None:
+        for status in own_statuses(message, self.get_namespace()):
+            node = status.name.rpartition("/")[2]
+            self._board.take_health(node, ord(status.level), status.message)

@@ -1,0 +1,209 @@
+import json
+import shutil
+
+import numpy as np
+import pytest
+
+from gait_core.states import Mode
+from tables import edited, read_rows, read_summary, write_table
+from trial_tools.analysis import analyze
+from trial_tools.recordings import Recording
+from trial_tools.report import write_report
+from trial_tools.report.curves import stride_curves
+from trial_tools.report.lines import find_lines
+from trial_tools.report.references import compare_references
+from trial_tools.report.results import read_results
+from trial_tools.simulator import Walker
+from trial_tools.symmetry import group_legs
+
+
+def show(page, trial):
+    requests = []
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto((trial / "report.html").as_uri())
+    page.wait_for_selector("body.drawn")
+    assert [url for url in requests if not url.startswith(("file:", "data:", "blob:"))] == []
+
+
+def trace(page, name):
+    found = page.evaluate("name => timeline.data.find(one => one.name === name)", name)
+    return np.array(found["x"]), np.array(found["y"], float)
+
+
+def in_view(page):
+    return page.evaluate("timeline.layout.xaxis.range")
+
+
+def table(page, name):
+    return [row.split("\t") for row in page.locator(f"#{name} tr").all_inner_texts()]
+
+
+def made_up_trial(folder, time_s, events, **columns):
+    """A trial's folder that holds these results, whatever a leg would have given."""
+    analyze(write_table(folder / "s.csv", edited(Walker("stand").record(), slice(5))), folder)
+    cells = [
+        np.broadcast_to(values, len(time_s)).tolist() for values in (time_s, *columns.values())
+    ]
+    rows = (",".join(map(str, row)) for row in zip(*cells, strict=True))
+    (folder / "samples.csv").write_text("\n".join([",".join(["time", *columns]), *rows]) + "\n")
+    lines = [f"{at_s},{at_s + 0.02},{kind}" for at_s, kind in sorted(events)]
+    (folder / "events.csv").write_text("\n".join(["time,detected_at,event", *lines]) + "\n")
+    return read_results(folder, columns)
+
+
+def test_it_shows_the_walk_and_zooms_to_its_own_samples(page, walk_table, walker, tmp_path):
+    summary = analyze(walk_table, tmp_path)
+    show(page, tmp_path)
+    tiles = page.inner_text(".tiles")
+    assert f"{summary['strides']['cadence_steps_per_min']:.0f}\nsteps a minute" in tiles
+    assert f"{summary['strides']['period_cv_percent']:.1f} %\nstride time variability" in tiles
+    curves = page.locator("#curves .gtitle").all_text_contents()
+    assert {"Knee flexion (°)", "FSR heel (V)", "Film 15 (V)", "EMG tibialis (V)"} <= set(curves)
+    assert page.evaluate("timeline.layout.shapes.map(one => one.name)") == ["stumble", "marker"]
+    assert ["imu/shank", "2200", "100.0 Hz"] in [row[:3] for row in table(page, "quality")]
+
+    page.locator("#timeline .nsewdrag").nth(2).scroll_into_view_if_needed()
+    box = page.locator("#timeline .nsewdrag").nth(2).bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 4, box["y"] + 40)
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + 40, steps=4)
+    page.mouse.up()
+    page.wait_for_function("() => timeline.data.find(one => one.name === 'Knee flexion').x[0] > 5")
+    assert in_view(page) == pytest.approx([5.5, 11], abs=0.1)
+    time_s, knee_deg = trace(page, "Knee flexion")
+    assert np.diff(time_s) == pytest.approx(0.01)
+    rows = read_rows(tmp_path / "samples.csv")[round(100 * time_s[0]) :][: len(time_s)]
+    assert knee_deg == pytest.approx(np.degrees([float(r["knee_angle"]) for r in rows]), abs=0.05)
+
+    headings, *stumbles = table(page, "stumbles")
+    for cells, found, onset_s in zip(
+        stumbles, summary["stumbles"], walker.motion.stumbles_s, strict=True
+    ):
+        row = dict(zip(headings, cells, strict=True))
+        delay_ms = 1000 * (found["detected_at"] - onset_s)
+        assert float(row["Reference onset"].removesuffix(" ms before")) == pytest.approx(
+            delay_ms, abs=11
+        )
+        assert row["Valve told to close"] == "at once"
+    page.locator("[data-at]").last.click()
+    assert in_view(page)[0] == pytest.approx(summary["stumbles"][-1]["detected_at"] - 2)
+    page.click("#whole")
+    assert in_view(page) == pytest.approx([0, 21.99])
+
+
+def test_users_text_stays_text(page, tmp_path):
+    name = "<img src=x onerror=alert(1)>"
+    table_path = tmp_path / f"{name}.csv"
+    table_path.write_text(
+        f"time,shank_gyro_y,ref_<b>x</b>,</script>{name}\n0,0,1,a\n0.01,0.1,2,b\n"
+    )
+    analyze(table_path, tmp_path / "out", overrides=["name=</pre><script>alert(1)</script>"])
+    show(page, tmp_path / "out")
+    assert page.inner_text("h1") == f"{name}.csv"
+    assert f"</script>{name}" in page.inner_text(".warnings")
+    assert table(page, "references")[1] == ["ref_<b>x</b>", "", "nothing to compare it with"]
+    assert page.locator("img").count() == 0
+    assert page.locator("script").count() == 3
+
+
+def test_an_hour_of_noise_is_small_draws_few_points_and_keeps_a_spike(page, tmp_path):
+    rng, count = np.random.default_rng(0), 360_000
+    time_s = (np.arange(count) / 100 + rng.uniform(0, 0.004, count)).round(4)
+    noisy = ("shank_rate", "knee_angle", "foot_pitch", "gait_percent", "stumble_probability")
+    columns = {name: rng.random(count).round(4) for name in noisy}
+    strikes = [(float(at_s), "heel_strike") for at_s in range(3600)]
+    made_up_trial(tmp_path, time_s, strikes, walking=1, **columns)
+    sensed = {f"socket_{n}": rng.random(count) for n in range(15)} | {"fsr_heel": rng.random(count)}
+    sensed["fsr_heel"][123_456] = 1.5
+    path = write_report(tmp_path, Recording.from_columns(np.arange(count) * 10**7, sensed))
+    assert path.stat().st_size < 15e6
+    show(page, tmp_path)
+    assert page.evaluate("Math.max(...timeline.data.map(one => one.x.length))") <= 2002
+    time_s, volts = trace(page, "FSR heel")
+    assert (time_s[volts.argmax()], volts.max()) == pytest.approx((1234.56, 1.5), abs=0.05)
+
+
+def test_curves_are_by_mode_and_leave_out_stumbles(tmp_path):
+    time_s = np.arange(701) / 100
+    stride = time_s.astype(int).clip(max=6)
+    results = made_up_trial(
+        tmp_path,
+        time_s,
+        [(float(at_s), "heel_strike") for at_s in range(8)],
+        walking=1,
+        stumble=1 * (stride == 2),
+        mode=np.where(stride < 4, Mode.LEVEL, Mode.STAIR_ASCENT),
+        knee_angle=np.radians(np.array([10, 20, 99, 30, 50, 50, 50])[stride]),
+    )
+    (chart,) = stride_curves(results, find_lines(results, None))
+    assert [
+        (m["mode"], m["strides"], m["mean"][50], round(m["sd"][50], 3)) for m in chart["modes"]
+    ] == [
+        ("level", 3, 20, 10),
+        ("stair_ascent", 3, 50, 0),
+    ]
+
+
+def test_every_kind_of_reference_is_compared(tmp_path):
+    time_s = np.arange(1000) / 100
+    events = [(n + 0.51, "heel_strike") for n in range(10) if n != 5] + [
+        (4.1, "stumble"),
+        (8.0, "stumble"),
+    ]
+    results = made_up_trial(
+        tmp_path,
+        time_s,
+        events,
+        walking=1,
+        stumble=0,
+        mode="level",
+        knee_angle=np.radians(12),
+        gait_percent=(100 * (time_s - 0.5) + 2) % 100,
+    )
+    references = {
+        "shank_gyro_y": 0 * time_s,
+        "ref_force": 700.0 * (np.arange(1000) % 100 >= 50),
+        "ref_knee_angle": np.radians(np.where(time_s < 3, 90, 10)),
+        "ref_stumble": 1.0 * ((time_s >= 4) & (time_s < 4.5)),
+    }
+    recording = Recording.from_columns(np.arange(1000) * 10**7, references)
+    recording.labels["ref_mode"] = ["Level"] * 600 + ["stand"] * 200 + [""] * 200
+    assert {one.subject: one.finding for one in compare_references(results, recording)} == {
+        "Heel strike": "7 found, 1 missed, 0 false; "
+        "10 ms off on average, with a median delay of 30 ms",
+        "Toe off": "0 found, 7 missed, 0 false",
+        "Gait cycle": "2 % of a cycle off on average, RMSE 2",
+        "Knee angle": "2° off on average, RMSE 2",
+        "Stumbles": "1 of 1 caught within 0.5 s, 1 other alarm(s)",
+        "Mode": "75.0 % of samples right",
+    }
+
+
+def test_two_legs_of_one_walk_get_their_symmetry(gaitloop, tmp_path):
+    for side, pace in (("Right", 1.1), ("left", 1.0)):
+        walk = edited(Walker("walk", pace=pace).record(), slice(1200))
+        write_table(tmp_path / f"a_{side}.csv", walk)
+    shutil.copy(tmp_path / "a_left.csv", tmp_path / "b_left.csv")
+    gaitloop("analyze", "a_Right.csv", "b_left.csv", "a_left.csv", "--out", "out")
+    left, right, alone = (
+        read_summary(tmp_path / "out" / n) for n in ("a_left", "a_Right", "b_left")
+    )
+    assert left["symmetry"] == right["symmetry"]
+    assert left["symmetry"]["period_s"]["index_percent"] == pytest.approx(200 * 0.1 / 2.1, abs=1)
+    assert "symmetry" not in alone
+    assert 'id="symmetry"' in (tmp_path / "out/a_left/report.html").read_text()
+
+
+def test_only_names_that_differ_in_their_side_are_paired(tmp_path):
+    names = ("right", "left", "bright", "bleft", "x_left", "y_right")
+    groups = group_legs(tmp_path / name for name in names)
+    assert [[one.name for one in group] for group in groups if len(group) > 1] == [
+        ["left", "right"]
+    ]
+
+
+def test_a_summary_without_the_later_figures_still_gives_a_report(walk_table, tmp_path):
+    summary = analyze(walk_table, tmp_path, report=False)
+    del summary["strides"]["period_cv_percent"]
+    (tmp_path / "summary.json").write_text(json.dumps(summary))
+    assert "Average stride" in write_report(tmp_path).read_text()

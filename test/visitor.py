@@ -1,0 +1,47 @@
+"""A user's node that listens to a leg, sends it samples and intent, and asks to arm it.
+
+`python visitor.py LEG_ADDRESS NAMESPACE` prints what came of that. No address is this machine.
+"""
+
+import json
+import os
+import sys
+import time
+
+import rclpy
+from gait_msgs.msg import ActuatorState, GaitState, Intent
+from sensor_msgs.msg import Imu
+from std_srvs.srv import SetBool
+from visualization_msgs.msg import MarkerArray
+
+from gait_core.ros.network import reach_only
+
+STAY_S = 4  # longer than DDS's three between announcements
+
+address, namespace = sys.argv[1:]
+reach_only(os.environ, [address] if address else [])
+rclpy.init(args=["--ros-args", "--disable-external-lib-logs"])
+node, heard, answer = rclpy.create_node("visitor", namespace=namespace), set(), None
+for kind, topic in (
+    (GaitState, "gait/state"),
+    (ActuatorState, "actuator/state"),
+    (MarkerArray, "leg/markers"),
+):
+    node.create_subscription(kind, topic, lambda _, topic=topic: heard.add(topic), 10)
+messages = {"imu/shank": Imu(), "intent": Intent(valid=True, stumble=True)}
+publishers = {topic: node.create_publisher(type(one), topic, 10) for topic, one in messages.items()}
+arm, end_s = node.create_client(SetBool, "actuator/arm"), time.monotonic() + STAY_S
+while time.monotonic() < end_s and not (answer and answer.done()):
+    rclpy.spin_once(node, timeout_sec=0.01)
+    for topic, message in messages.items() if address else ():
+        message.header.stamp = node.get_clock().now().to_msg()
+        publishers[topic].publish(message)
+    if answer is None and arm.service_is_ready():
+        answer = arm.call_async(SetBool.Request(data=True))
+outcome = {
+    "nodes": sorted(set(node.get_node_names()) - {"visitor"}),
+    "heard": sorted(heard),
+    "listened_to": [topic for topic, one in publishers.items() if one.get_subscription_count()],
+    "armed": bool(answer and answer.done() and answer.result().success),
+}
+print(json.dumps(outcome))
