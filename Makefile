@@ -14,7 +14,7 @@ demo: $(INSTALLED)
 	$(BIN)/gaitloop demo
 
 test: $(FOR_DEVELOPERS)
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
 
 install: $(INSTALLED)
 
@@ -23,6 +23,9 @@ lint: $(FOR_DEVELOPERS)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy src
 	$(BIN)/lint-imports
+	$(BIN)/hadolint docker/Dockerfile
+	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker/compose.yaml
+	$(BIN)/shellcheck .ci/* packaging/*.sh packaging/*-ros
 
 docs: $(INSTALLED)
 	$(BIN)/python -m gait_core.profile.manual docs/profile.md
@@ -46,7 +49,7 @@ models: $(FOR_DEVELOPERS)
 
 # Python files are installed in place. Only what CMake builds or copies needs a new install.
 $(INSTALLED): pyproject.toml constraints.txt packaging/CMakeLists.txt src/gait_msgs/CMakeLists.txt \
-		$(wildcard src/gait_msgs/msg/*.msg src/bringup/launch/*.py)
+		$(wildcard src/gait_msgs/msg/*.msg src/bringup/launch/*.py src/bringup/rviz/* src/bringup/urdf/*)
 	@sh packaging/check_tools.sh "$(PYTHON)"
 	@echo "Installing gaitloop and ROS 2 into $(VENV). This takes a minute or two."
 	$(PYTHON) -m venv $(VENV)

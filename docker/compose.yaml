@@ -1,0 +1,53 @@
+# Name the one to start: docker compose --file docker/compose.yaml up knee
+# The defaults are a Pi 4's. docs/deployment.md has the variables for other boards.
+name: gaitloop
+
+x-leg: &leg
+  build: {context: .., dockerfile: docker/Dockerfile, target: device}
+  init: true
+  network_mode: host  # DDS still keeps to 127.0.0.1, which the host's tools then share
+  cap_drop: [ALL]
+  cap_add: [SYS_NICE]  # for realtime.priority
+  restart: on-failure
+  stop_grace_period: 5m  # outputs are safe at once, and then the report is written
+  environment:
+    ROS_DOMAIN_ID: ${ROS_DOMAIN_ID:-0}
+
+services:
+  knee:
+    <<: *leg
+    profiles: [knee]
+    command: gaitloop run --profile ${PROFILE:-knee} --numbered --out /trials ${OPTIONS:-}
+    devices:
+      - /dev/i2c-1
+      - ${GPIO_CHIP:-/dev/gpiochip0}  # its label tells which board this is
+    # PWM has no device file, and Docker's AppArmor profile forbids every write to /sys.
+    security_opt: ["apparmor=unconfined", "no-new-privileges=true"]
+    volumes:
+      - ../trials:/trials
+      - ${PWM_DEVICE:-/sys/devices/platform/soc/fe20c000.pwm}:${PWM_DEVICE:-/sys/devices/platform/soc/fe20c000.pwm}
+
+  ankle:
+    <<: *leg
+    profiles: [ankle]
+    command: gaitloop run --profile ${PROFILE:-ankle} --numbered --out /trials ${OPTIONS:-}
+    devices:
+      - /dev/i2c-1
+      - /dev/spidev0.0
+      - ${GPIO_CHIP:-/dev/gpiochip0}
+    security_opt: ["no-new-privileges=true"]
+    volumes:
+      - ../trials:/trials
+
+  desktop:
+    build: {context: .., dockerfile: docker/Dockerfile, target: desktop}
+    profiles: [desktop]
+    command: ros2 launch bringup view.launch.py namespace:=${NAMESPACE:-/} ${LEG:+leg:=$LEG}
+    init: true
+    network_mode: host
+    environment:
+      DISPLAY: ${DISPLAY:-:0}
+      LIBGL_ALWAYS_SOFTWARE: "1"  # a leg is little to draw, and so no device is needed
+      ROS_DOMAIN_ID: ${ROS_DOMAIN_ID:-0}
+    volumes:
+      - /tmp/.X11-unix:/tmp/.X11-unix:ro
