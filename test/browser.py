@@ -4,7 +4,6 @@ import shutil
 from contextlib import contextmanager
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 
 @contextmanager
@@ -14,7 +13,7 @@ def open_page():
         pytest.skip("chromium is not installed")
     offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
     with (
-        sync_playwright() as playwright,
+        pytest.importorskip("playwright.sync_api").sync_playwright() as playwright,
         playwright.chromium.launch(executable_path=chromium, args=[offline]) as browser,
     ):
         page, errors = browser.new_page(viewport={"width": 1200, "height": 900}), []

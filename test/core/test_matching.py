@@ -141,3 +141,14 @@ def test_a_slower_stream_is_awaited_only_when_its_sample_is_due():
     assert pairs(matcher.push("a", at(0)) + matcher.push("a", at(10))) == [(0, 0), (10, 0)]
     assert matcher.push("a", at(20)) == []
     assert pairs(matcher.push("b", at(20))) == [(20, 20)]
+
+
+def test_a_stall_of_both_sensors_does_not_call_on_the_stand_in():
+    matcher, leads = Matcher("ab", max_wait_s=0.04, stand_in="b"), []
+    for time_ms in (0, 10, 110, 120):
+        for stream, read_ms in (("b", time_ms), ("a", time_ms + 1)):
+            found = matcher.push(stream, Sample(read_ms * MS, {"x": 1}), read_ms / 1000)
+            leads += [match.items["a"] for match in found]
+    assert [(lead.stamp_ns // MS, lead.values) for lead in leads] == [
+        (time_ms, {"x": 1}) for time_ms in (1, 11, 111, 121)
+    ]

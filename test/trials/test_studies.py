@@ -1,12 +1,14 @@
 import json
 import re
 import shutil
+import zipfile
 
 import numpy as np
 import pytest
 
 from gait_core.errors import UserError
 from tables import assert_same, edited, read_rows, write_table
+from trial_tools.catalog import find_trials
 from trial_tools.comparison import compare, read_outcomes
 from trial_tools.recordings import Recording, Stream, read_recording
 from trial_tools.recordings.writing import write_recording
@@ -42,6 +44,7 @@ def test_compare_reproduces_the_published_anova(gaitloop, tmp_path):
     [
         ("a,x,fell", "line 2: the outcome 'fell' is unknown: did you mean fall"),
         ("a,,fall", "device is empty"),
+        ("a\0,x,fall", "subject is not plain UTF-8"),
         ("a,x,fall", "two devices"),
     ],
 )
@@ -91,3 +94,22 @@ def test_a_bag_cut_at_any_byte_gives_all_but_its_last_second(walk, tmp_path):
         assert np.searchsorted(ends, size) - count <= 100
         assert_same(edited(shank, slice(count)), got)
         assert "cut off" in got.warnings[0]
+
+
+def test_a_damaged_workbook_does_not_stop_a_study(gaitloop, walk, tmp_path):
+    with zipfile.ZipFile(tmp_path / "a.xlsx", "w") as book:
+        book.writestr("xl/workbook.xml", "<workbook")
+    write_table(tmp_path / "b.csv", edited(walk, slice(50)))
+    assert "a.xlsx is damaged" in gaitloop.refusal("analyze", ".", "--no-report", "--out", "out")
+    assert [row["trial"] for row in read_rows(tmp_path / "out/trials.csv")] == ["b"]
+
+
+def test_an_index_may_have_a_title_and_must_be_utf8(tmp_path):
+    (tmp_path / "a.csv").touch()
+    index = "Our study\n\nFile;Subject;Activity;Tripped toe off\na.csv;Zoë;Trip;1.5\n;;;\n"
+    (tmp_path / "index.csv").write_text(index, "utf-8")
+    (trial,) = find_trials([tmp_path])
+    assert (trial.subject, trial.activity, trial.time_s("tripped_toe_off")) == ("Zoë", "trip", 1.5)
+    (tmp_path / "index.csv").write_text(index, "cp1252")
+    with pytest.raises(UserError, match="line 4: subject is not plain UTF-8"):
+        find_trials([tmp_path])

@@ -29,7 +29,7 @@ SAMPLES = {
         "shank=Leg",
     ),
     "hugadb": (
-        "#Date\nacc_rf_x\tacc_rs_z\tgyro_rs_y\n0\t16384\t938.734\n0\t16384\t938.734\n",
+        "#Date\nacc_rf_x\tacc_rs_z\tgyro_rs_y\n0\t16384\t939\n0\t16384\t939\n",
         "shank=rs rate_hz=50",
     ),
     "knee log": (
@@ -56,7 +56,8 @@ def test_each_format_comes_out_in_si(name, tmp_path):
     (tmp_path / "f.txt").write_text(SAMPLES[name][0])
     recording = read(tmp_path / "f.txt", SAMPLES[name][1])
     assert list(recording.lead.stamps_ns) == [0, 20_000_000]
-    assert list(recording.columns["shank_gyro_y"]) == pytest.approx([1, 1])
+    rate_rad_s = 1.0002831 if name == "hugadb" else 1  # the nearest whole count
+    assert list(recording.columns["shank_gyro_y"]) == pytest.approx([rate_rad_s] * 2)
     assert list(recording.columns["shank_accel_z"]) == pytest.approx([9.80665] * 2)
 
 
@@ -197,3 +198,30 @@ def test_once_calibrated_a_real_file_has_its_twins_heel_strikes(
     apart_s = np.abs(ours[:, None] - theirs).min(axis=0)
     assert np.median(apart_s) <= 0.01
     assert np.mean(apart_s <= 0.03) >= 0.95  # the landing after a trip is less sharp
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        str.lower,
+        lambda text: text.replace(",", ";").replace(".", ","),
+        lambda text: text.replace(",", "\t"),
+        lambda text: re.sub(r"[^,\n]+", r'"\g<0>"', text).replace(",", ", "),
+    ],
+)
+def test_an_apdm_export_reads_the_same_after_a_spreadsheet(save, tmp_path):
+    text = "Time,Leg/Gyroscope/Y,Leg/Acceleration/Z\ns,rad/s,m/s^2\n0,0.5,9.75\n0.01,-1.25,9.5\n"
+    (tmp_path / "a.csv").write_text(save(text))
+    columns = read_recording(tmp_path / "a.csv", sensor_map=SensorMap(["shank=leg"])).columns
+    assert {name: list(values) for name, values in columns.items()} == {
+        "shank_gyro_y": [0.5, -1.25],
+        "shank_accel_z": [9.75, 9.5],
+    }
+
+
+def test_raw_counts_with_a_thousands_point_and_an_empty_map_entry_are_refused(tmp_path):
+    (tmp_path / "a.txt").write_text("acc_rf_x\tgyro_rf_y\n-8.144\t3\n")
+    with pytest.raises(UserError, match="acc_rf_x is not in whole counts"):
+        read_recording(tmp_path / "a.txt", sensor_map=SensorMap(["shank=rf"]))
+    with pytest.raises(UserError, match="gives shank no value"):
+        SensorMap(["shank="])

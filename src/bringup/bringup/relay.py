@@ -11,8 +11,8 @@ from bringup.graph import Graph
 from bringup.ros_process import RosProcess
 from bringup.sharing import TOPIC_END
 from gait_core.errors import UserError
+from gait_core.ros.bystander import BystanderNode
 from gait_core.ros.network import address_facing
-from gait_core.ros.node import BystanderNode
 from trial_tools.recorded_topics import recorded_types
 
 _MAX_MESSAGE_BYTES = 2**18

@@ -16,6 +16,7 @@ _MAX_TOLERANCE_NS = 5_000_000
 _MAX_AGE_NS = 60_000_000  # an older companion is left out
 _STAND_IN_AFTER_NS = _MAX_AGE_NS  # any sooner, and later nodes would still see the lost lead
 _PAUSE_S = 1.0
+_TAKEOVER_S = 0.02
 _MAX_BUFFERED = 4096  # bounds memory while the lead is silent
 
 
@@ -140,11 +141,15 @@ class Matcher:
             return head
         if head is None and now_s - self._lead_heard_s < self._max_wait_s:
             return None
+        # After a stall of both, the stand-in may be read just before the lead, which is not lost.
+        taking_over = self._matched_ns == self._covered_ns.get(self._lead)
+        if head is None and taking_over and now_s - self._spare_since_s < _TAKEOVER_S:
+            return None
         after_ns = max(
             self._covered_ns.get(self._lead, -math.inf) + _STAND_IN_AFTER_NS,
             -math.inf if self._matched_ns is None else self._matched_ns,
         )
-        before_ns = head[0].stamp_ns if head else math.inf
+        before_ns = head[0].stamp_ns - _MAX_TOLERANCE_NS if head else math.inf
         if self._lead not in self._covered_ns:  # sensors need not start at the same instant
             before_ns -= _STAND_IN_AFTER_NS
         for spare in self._buffers[self._stand_in]:

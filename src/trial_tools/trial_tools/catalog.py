@@ -1,6 +1,5 @@
 """Finds recordings, and what their folder's index.csv says of each."""
 
-import csv
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,8 +10,8 @@ import numpy as np
 from gait_core.errors import UserError
 from gait_core.profile.calibration import Calibration
 from gait_core.samples import imu_columns
-from gait_core.text import open_text
 from trial_tools.recordings import Recording, read_recording
+from trial_tools.recordings.word_table import check_text, read_word_table
 
 INDEX = "index.csv"
 _TABLES = (".csv", ".csv.gz", ".tsv", ".xlsx")
@@ -43,7 +42,7 @@ class Trial:
 
     @property
     def activity(self) -> str:
-        return self.facts.get("activity", "")
+        return self.facts.get("activity", "").lower()
 
     def time_s(self, fact: str) -> float | None:
         try:
@@ -111,12 +110,9 @@ def find_trials(paths: Iterable[Path]) -> list[Trial]:
 def _read_index(path: Path) -> dict[str, dict[str, str]]:
     if not path.is_file():
         return {}
-    with open_text(path, errors="replace") as file:
-        lines = [line for line in file if line.strip()]
-    separator = max(",;\t", key=lines[0].count) if lines else ","
-    header, *rows = [*csv.reader(lines, delimiter=separator)] or [[]]
-    names = [name.strip().lower() for name in header]
-    if "file" not in names:
-        raise UserError(f"{path} has no `file` column: start it with a header such as file,subject")
-    facts = [dict(zip(names, map(str.strip, row), strict=False)) for row in rows]
-    return {fact.get("file", ""): fact for fact in facts}
+    facts = {}
+    for line, row in read_word_table(path, ["file"]).items():
+        for name in ("file", "subject"):
+            check_text(path, line, name, row.get(name, ""))
+        facts[row.get("file", "")] = row
+    return facts

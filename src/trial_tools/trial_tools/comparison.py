@@ -1,6 +1,5 @@
 """Compares devices by how often their wearers recover from a stumble (Galey 2023)."""
 
-import csv
 import statistics
 from collections import Counter, defaultdict
 from itertools import combinations
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gait_core.errors import UserError, nearest
-from trial_tools.recordings.source_lines import open_lines
+from trial_tools.recordings.word_table import check_text, read_word_table
 
 FORMAT_VERSION = 1
 _COLUMNS = ("subject", "device", "outcome")
@@ -20,39 +19,13 @@ Counts = dict[str, dict[str, Counter[str]]]  # by device, then subject
 
 
 def read_outcomes(path: Path) -> Counts:
-    with open_lines(path) as lines:
-        numbered = [
-            (number, line) for number, line in enumerate(lines, 1) if line.strip(",;\t| \r\n")
-        ]
-    for start, (_, line) in enumerate(numbered):
-        separator = max(",;\t|", key=line.count)
-        titles = [
-            title.strip().lower()
-            for title in next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-        ]
-        if set(titles) >= set(_COLUMNS):
-            numbered = numbered[start + 1 :]
-            break
-    else:
-        raise UserError(f"{path} has no header with {', '.join(_COLUMNS)}: add one")
-    if twice := [name for name in _COLUMNS if titles.count(name) > 1]:
-        raise UserError(f"{path} has two {twice[0]} columns: remove one")
     counts: Counts = defaultdict(lambda: defaultdict(Counter))
     spellings: dict[tuple[str, str], str] = {}
-    for number, line in numbered:
-        row = dict(
-            zip(
-                titles,
-                next(csv.reader([line], delimiter=separator, skipinitialspace=True)),
-                strict=False,
-            )
-        )
+    for number, row in read_word_table(path, _COLUMNS).items():
         cells = {name: " ".join(row.get(name, "").split()) for name in _COLUMNS}
         for name, cell in cells.items():
-            if not cell or "\ufffd" in cell:
-                raise UserError(
-                    f"{path}, line {number}: {name} is empty or not UTF-8: mend the line"
-                )
+            if not check_text(path, number, name, cell):
+                raise UserError(f"{path}, line {number}: {name} is empty: mend the line")
         outcome = cells["outcome"].lower()
         if outcome not in _OUTCOMES:
             raise UserError(

@@ -12,14 +12,8 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.serialization import deserialize_message
 
 from gait_core.matching import Match, Matcher
-from gait_core.ros.node import (
-    NOTICE,
-    PATIENT_WAIT_S,
-    SENSOR_TROUBLE,
-    LoopNode,
-    Wiring,
-    own_statuses,
-)
+from gait_core.ros.diagnostics import NOTICE, SENSOR_TROUBLE, own_statuses
+from gait_core.ros.node import PATIENT_WAIT_S, LoopNode, Wiring
 from gait_core.ros.sensor_messages import serialized_stamp_ns
 from gait_core.ros.topics import (
     ACTUATOR_STATE,

@@ -2,8 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 from typing import Any, ClassVar
 
@@ -12,76 +11,24 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock
 from rclpy.clock_type import ClockType
 from rclpy.node import Node
-from rclpy.parameter import Parameter
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
-from gait_core.clock import StampClock
 from gait_core.matching import Match, Matcher
-from gait_core.profile import Profile
 from gait_core.profile.settings import list_settings
-from gait_core.ros.outbox import Outbox, Outlet
+from gait_core.ros.diagnostics import NOTICE, OVERRUNS, SENSOR_TROUBLE
+from gait_core.ros.outbox import Outlet
 from gait_core.ros.sensor_messages import write_stamp
-from gait_core.ros.topics import DIAGNOSTICS, TOPICS
-from gait_core.samples import CHANNEL_PREFIXES, SENSOR_STREAMS, to_ns
+from gait_core.ros.topics import TOPICS
+from gait_core.ros.wiring import QUEUE_DEPTH, Receiver, Wiring
+from gait_core.samples import SENSOR_STREAMS
 
-# Keys of diagnostic values: a sensor's trouble, a lasting warning, and a count since the start.
-SENSOR_TROUBLE, NOTICE, OVERRUNS = "sensor", "notice", "overruns"
-QUEUE_DEPTH = 400  # the most that Fast DDS keeps by default
+__all__ = ["PATIENT_WAIT_S", "QUEUE_DEPTH", "SENSOR_TROUBLE", "LoopNode", "Receiver", "Wiring"]
+
 _HEALTH_PERIOD_S = 1.0
 _DISCOVERY_TIMEOUT_S = 15.0
 _DISCOVERY_SETTLE_S = 0.3  # a node is seen a moment before its subscriptions are matched
 # A live loop goes on without a late sensor. A replay would rather wait than differ.
 _LIVE_WAIT_S = 0.04
 PATIENT_WAIT_S = 2.0
-
-Receiver = Callable[[Any], None]
-
-
-@dataclass
-class Wiring:
-    """What the nodes of one process share."""
-
-    profile: Profile
-    namespace: str = "/"
-    clock: StampClock = field(default_factory=StampClock)
-    replaying: bool = False
-    absent: Collection[str] = ()  # sensor topics that the recording lacks
-    diagnostics_topic: str = DIAGNOSTICS
-    receivers: dict[str, list[Receiver]] = field(default_factory=dict)
-    outbox: Outbox | None = None  # without one, each message is published as it is sent
-
-    def slower_periods_ns(self) -> dict[str, int]:
-        """Of the streams that our own nodes read less often than the IMUs."""
-        sensors = self.profile.sensors
-        if self.replaying or sensors.source != "board":
-            return {}
-        rates_hz = {stream: getattr(sensors, stream).rate_hz for stream in CHANNEL_PREFIXES}
-        return {s: to_ns(1 / hz) for s, hz in rates_hz.items() if hz < sensors.imu.rate_hz}
-
-    def qos(self, *, best_effort: bool = False) -> QoSProfile:
-        if self.replaying:
-            # Kept for late joiners, so slow discovery cannot lose the start of a recording.
-            return QoSProfile(depth=QUEUE_DEPTH, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-        reliability = ReliabilityPolicy.BEST_EFFORT if best_effort else ReliabilityPolicy.RELIABLE
-        return QoSProfile(depth=QUEUE_DEPTH, reliability=reliability)
-
-
-def own_statuses(message: DiagnosticArray, namespace: str) -> Iterator[DiagnosticStatus]:
-    """Two legs share the topic."""
-    return (one for one in message.status if (one.name.rpartition("/")[0] or "/") == namespace)
-
-
-class BystanderNode(Node):
-    """A node with no services, not even for parameters."""
-
-    def __init__(self, name: str, namespace: str) -> None:
-        super().__init__(
-            name,
-            namespace=namespace,
-            enable_rosout=False,
-            start_parameter_services=False,
-            parameter_overrides=[Parameter("start_type_description_service", value=False)],
-        )
 
 
 class LoopNode(Node):

@@ -68,6 +68,8 @@ class SensorMap:
         for entry in entries:
             key, equals, value = entry.partition("=")
             pairs = {key: value} if equals else read_profile_file(Path(entry), "map")
+            if empty := [key for key, value in pairs.items() if value in (None, "")]:
+                raise UserError(f"--map gives {empty[0]} no value: write it as in shank=00B47795")
             self.pairs |= {str(key).strip(): str(value).strip() for key, value in pairs.items()}
         known = (*SEGMENTS, *_AXES_KEYS, "rate_hz")
         for key in self.pairs:

@@ -13,6 +13,7 @@ from pathlib import Path
 from gait_core.errors import UserError
 from gait_core.text import open_text
 
+SEPARATORS = ",;\t|"
 # A day of 45 channels at 1000 Hz is 86 million rows and 30 GB.
 MAX_LINE_CHARACTERS = 100_000
 MAX_LINES = 200_000_000
@@ -23,6 +24,8 @@ MAX_WORKBOOK_BYTES = 4 * 10**9  # unzipped
 @contextmanager
 def open_lines(path: Path) -> Iterator[Iterator[str]]:
     try:
+        if path.stat().st_size > MAX_CHARACTERS:
+            raise UserError(f"{path} is over {MAX_CHARACTERS} bytes: split it")
         if zipfile.is_zipfile(path):
             with closing(_workbook_lines(path)) as lines:
                 yield lines
@@ -57,6 +60,19 @@ def _workbook_lines(path: Path) -> Generator[str, None, None]:
             raise UserError(f"{path} is a zip file and not an .xlsx workbook: unpack it")
         if sum(entry.file_size for entry in archive.infolist()) > MAX_WORKBOOK_BYTES:
             raise UserError(f"{path} unpacks to over {MAX_WORKBOOK_BYTES} bytes: export it as CSV")
+    try:
+        yield from _sheet_lines(path)
+    except UserError:
+        raise
+    except ModuleNotFoundError:
+        raise UserError(
+            f"{path} needs openpyxl: in gaitloop's folder, run pip install '.[lab]'"
+        ) from None
+    except Exception as error:  # a damaged workbook fails in any of the layers beneath openpyxl
+        raise UserError(f"the workbook {path} is damaged ({error}): save it again") from None
+
+
+def _sheet_lines(path: Path) -> Iterator[str]:
     import openpyxl
 
     with (

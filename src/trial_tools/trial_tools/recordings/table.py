@@ -2,7 +2,7 @@
 
 import csv
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import compress, islice
@@ -12,16 +12,15 @@ import numpy as np
 
 from gait_core.errors import UserError
 from gait_core.samples import NS_PER_S, stream_of
-from trial_tools.recordings.columns import Column, Rows, blocks, derived, scaled
+from trial_tools.recordings.columns import Rows, blocks, derived, scaled
 from trial_tools.recordings.header import TIME_UNITS, scale_to_si, split_title
-from trial_tools.recordings.recording import Floats, Recording, Stream, to_stamps_ns
-from trial_tools.recordings.source_lines import open_lines
+from trial_tools.recordings.recording import Recording, Stream, to_stamps_ns
+from trial_tools.recordings.reference_column import ReferenceColumn
+from trial_tools.recordings.source_lines import SEPARATORS, open_lines
 
-_SEPARATORS = ",;\t|"
 _MAX_LINES_ABOVE_HEADER = 50
 _MAX_COLUMNS = 2000
 _OWN_RATE_SHARE = 0.15
-_MAX_NUMBERS_AS_WORDS = 4096
 _MAX_TIME_S = 2**31 - 1  # the range of a ROS stamp
 _NO_VALUE = {"", "na", "n/a", "#n/a", "null", "none"}
 
@@ -52,41 +51,6 @@ def _thinned(recording: Recording) -> Recording:
 
 def _kept(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
     return derived(np.compress, rows, values, typecode=values.dtype.char)
-
-
-class _Reference:
-    """A `ref_` column, which is of numbers unless some cell turns out to be a word."""
-
-    def __init__(self, parse: Callable[[str], float | None]) -> None:
-        self.is_words = False
-        self._parse = parse
-        self._numbers, self._codes = Column(), Column("i")
-        self._known: dict[str, tuple[float, int]] = {}
-
-    def add(self, cell: str) -> None:
-        if (known := self._known.get(cell)) is None:
-            number = self._parse(cell)
-            self.is_words = self.is_words or number is None
-            if number is None or len(self._known) < _MAX_NUMBERS_AS_WORDS:
-                known = self._known[cell] = (
-                    math.nan if number is None else number,
-                    len(self._known),
-                )
-            else:
-                known = (number, -1)
-        self._numbers.append(known[0])
-        self._codes.append(known[1])
-
-    def numbers(self) -> Floats:
-        return self._numbers.finish()
-
-    def words(self) -> list[str]:
-        texts = [cell.strip() for cell in self._known]
-        return [
-            texts[code] if code >= 0 else repr(number)
-            for codes, numbers in blocks(self._codes.finish(), self.numbers())
-            for code, number in zip(codes.tolist(), numbers.tolist(), strict=True)
-        ]
 
 
 class _Table:
@@ -122,7 +86,7 @@ class _Table:
         time_index = self._indices.pop("time")
         sensors = {name: index for name, index in self._indices.items() if stream_of(name)}
         references = {
-            name: _Reference(self._parse) for name in self._indices if not stream_of(name)
+            name: ReferenceColumn(self._parse) for name in self._indices if not stream_of(name)
         }
         rows, time_s = Rows(1 + len(sensors)), -math.inf
         for cells in self._rows():
@@ -161,7 +125,7 @@ class _Table:
                 raise UserError(
                     f"{self._origin} is not text: give a .csv or .csv.gz table, or a rosbag2"
                 )
-            for separator in _SEPARATORS:
+            for separator in SEPARATORS:
                 titles = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
                 if len(titles) > 1 and any(split_title(title)[0] == "time" for title in titles):
                     return number, separator, titles

@@ -11,10 +11,11 @@ import periphery
 
 from gait_core.profile import Profile
 from gait_core.profile.sensors import OTHER_LEG, TIME_COLUMN, Channels
-from gait_core.samples import CHANNEL_PREFIXES, MARKER, NS_PER_S, Sample, stream_of
-from sensor_drivers.protocols import Source, Trouble
+from gait_core.samples import CHANNEL_PREFIXES, MARKER, NS_PER_S, stream_of
+from sensor_drivers.protocols import Source
 from sensor_drivers.sources import make_source
 from trial_tools.simulator import chips
+from trial_tools.simulator.faults import FailingSource
 from trial_tools.simulator.feed import Feed
 
 _IMUS = {
@@ -23,7 +24,6 @@ _IMUS = {
     "mpu6050": (chips.Mpu, 0x68),
     "mpu9250": (chips.Mpu, 0x71),
 }
-_UNPLUGGED_S = 1.0
 
 
 class _I2cBus:
@@ -181,51 +181,6 @@ class _Inputs:
         return self._last[1]
 
 
-class _Failing:
-    """A source that fails as `sim.fault` says."""
-
-    def __init__(
-        self, source: Source, buses: SimulatedBuses, profile: Profile, clock: chips.Clock
-    ) -> None:
-        self.topics, self.rate_hz = source.topics, source.rate_hz
-        self._source, self._sim, self._clock = source, profile.sim, clock
-        self._chips = buses.chips[self._sim.fault_topic]
-        self._last: Sample | None = None
-        self._struck = False
-
-    def poll(self, stamp_ns: int) -> list[tuple[str, Sample]]:
-        since_s = self._clock() - self._sim.fault_at_s
-        fault = self._sim.fault if since_s >= 0 else "none"
-        if fault == "exception":
-            raise RuntimeError("a simulated fault in a sensor's driver")
-        for chip in self._chips:
-            chip.unplugged = fault == "unplugged" and since_s < _UNPLUGGED_S
-            if fault in ("unplugged", "brownout") and not self._struck:
-                chip.power_on()
-        self._struck = since_s >= 0
-        samples = []
-        for topic, sample in self._source.poll(stamp_ns):
-            if topic == self._sim.fault_topic:
-                if fault == "silent":
-                    continue
-                if fault in ("nan", "high"):
-                    sample = Sample(
-                        sample.stamp_ns,
-                        dict.fromkeys(sample.values, math.nan if fault == "nan" else 1e6),
-                    )
-                elif fault == "frozen" and self._last:
-                    sample = Sample(sample.stamp_ns, self._last.values)
-                self._last = sample
-            samples.append((topic, sample))
-        return samples
-
-    def troubles(self) -> list[Trouble]:
-        return self._source.troubles()
-
-    def close(self) -> None:
-        self._source.close()
-
-
 def simulated_source(
     node: str,
     profile: Profile,
@@ -244,4 +199,4 @@ def simulated_source(
     buses = SimulatedBuses(profile, clock, feed)
     source = make_source(node, profile, buses)
     fails = profile.sim.fault not in ("none", "pin") and profile.sim.fault_topic in source.topics
-    return _Failing(source, buses, profile, clock) if fails else source
+    return FailingSource(source, buses.chips, profile, clock) if fails else source

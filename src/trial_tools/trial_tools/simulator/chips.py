@@ -10,11 +10,13 @@ import os
 import random
 import struct
 from collections.abc import Callable, Sequence
+from itertools import cycle
 
 Clock = Callable[[], float]
 Signal = Callable[[float], Sequence[float]]  # takes a time
 
 _G_M_S2 = 9.80665
+_NOISE_DRAWS = 4093  # a prime, so that no axis repeats any sooner
 
 
 class SimulatedChip:
@@ -24,14 +26,16 @@ class SimulatedChip:
         self.signal, self.clock = signal, clock
         self.unplugged = self.stuck = False
         self.no_answer_errno = errno.EREMOTEIO
-        self._noise = random.Random(0)
+        draws = random.Random(0)
+        # Drawn ahead, since the loop is timed with its simulated chips in it.
+        self._noise = cycle([draws.gauss(0, 0.7) for _ in range(_NOISE_DRAWS)])
         self.power_on()
 
     def power_on(self) -> None:
         """Loses every setting, as in a brown-out."""
 
     def _counts(self, value: float, low: int, high: int) -> int:
-        return min(max(round(value + self._noise.gauss(0, 0.7)), low), high)
+        return min(max(round(value + next(self._noise)), low), high)
 
 
 class I2cChip(SimulatedChip):

@@ -13,7 +13,7 @@ from trial_tools.recordings.recording import Floats
 from trial_tools.signals import RATE_HZ, smoothed
 from trial_tools.training.variation import Segment
 
-_THIGH_M = 0.42
+_THIGH_M = _SHANK_M = 0.42
 # The body gives way too, so accelerations may be milder than this. The model must not rely on them.
 _UNFELT_SHARE = 0.35
 
@@ -65,7 +65,7 @@ def _moved(
     planted: bool,
 ) -> Leg:
     at_knee = 0 if planted else -_THIGH_M * np.gradient(thigh_rad_s) * RATE_HZ
-    lever_m = rng.uniform(0, 0.3) - 0.42 * planted
+    lever_m = rng.uniform(0, 0.3) - _SHANK_M * planted
     shank = _turned(leg.shank, shank_rad_s, lever_m, push + at_knee * rng.uniform(-0.3, 1))
     thigh = leg.thigh and _turned(
         leg.thigh, thigh_rad_s, rng.uniform(0.1, 0.3), push * rng.uniform(0.2, 0.7)

@@ -3,6 +3,7 @@
 
 const PERIOD_MS = 40, RETRY_MS = 1000;
 const COLOURS = ["#1f5fa8", "#d98312", "#23865b", "#c62f2f", "#7b52ab", "#5c6672"];
+const ORDER = ["Shank", "Knee", "Foot", "Socket", "EMG", "Stumble", "Valve", "Solenoid"];
 const GREY = "#c3cad3";
 const byId = (id) => document.getElementById(id);
 
@@ -50,7 +51,8 @@ function showLeg({ points_m: points, unknown, loads, films, gait, intent, actuat
 }
 
 function showSignals({ signals, history_s: historyS }) {
-  const panels = Map.groupBy(Object.entries(signals), ([name]) => name.split(":")[0]);
+  const place = ([name]) => ORDER.findIndex((start) => name.startsWith(start));
+  const panels = Map.groupBy(Object.entries(signals).sort((a, b) => place(a) - place(b)), ([name]) => name.split(":")[0]);
   byId("signals").replaceChildren(...[...panels].flatMap(([title, lines]) => {
     const values = lines.flatMap(([, points]) => points.map(([, value]) => value ?? 0));
     const low = Math.min(...values, 0), high = Math.max(...values, 1), spare = 0.05 * (high - low);

@@ -6,7 +6,8 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
-from gait_core.ros.node import BystanderNode, own_statuses
+from gait_core.ros.bystander import BystanderNode
+from gait_core.ros.diagnostics import own_statuses
 from gait_core.ros.topics import DIAGNOSTICS, TOPICS
 from trial_tools.view.noticeboard import Noticeboard
 from trial_tools.view.scene import SCENE_TOPICS

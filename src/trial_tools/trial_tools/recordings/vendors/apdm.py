@@ -13,20 +13,22 @@ from trial_tools.recordings.vendors.grid import header_of, read_grid
 
 _TITLE = re.compile(
     r"(?P<sensor>.+?)[ /](?P<kind>Acceleration|Accelerometer|Angular Velocity|Gyroscope)[ /]"
-    r"(?P<axis>[XYZ])(?: \((?P<unit>.+)\))?"
+    r"(?P<axis>[XYZ])(?: \((?P<unit>.+)\))?",
+    re.IGNORECASE,
 )
 _MICROSECONDS_FROM = 1e12  # as seconds, that is thirty thousand years
 
 
 def recognises(start: Sequence[str]) -> bool:
-    headers = (line for line in start if line.startswith("Time,"))
+    headers = (line for line in map(_with_commas, start) if line.lower().startswith("time,"))
     return any(
         start[0].startswith("Format=") or any(map(_TITLE.fullmatch, h.split(","))) for h in headers
     )
 
 
 def read(path: Path, _: SensorMap) -> Found:
-    with open_lines(path) as lines:
+    with open_lines(path) as saved:
+        lines = map(_with_commas, saved)
         number, header, above = header_of(path, lines, "time,")
         titles, below = header.split(","), next(lines, "")
         units = [""] * len(titles)
@@ -46,10 +48,20 @@ def read(path: Path, _: SensorMap) -> Found:
     )
     found = Found()
     for (index, match), values in zip(wanted.items(), columns, strict=True):
-        axis = f"{'accel' if match['kind'].startswith('Acc') else 'gyro'}_{match['axis'].lower()}"
+        kind = "accel" if match["kind"].lower().startswith("acc") else "gyro"
+        axis = f"{kind}_{match['axis'].lower()}"
         scale = scale_to_si(f"_{axis}", (match["unit"] or units[index]).lower(), str(path))
         found.add_imu(match["sensor"], time_s, {axis: scaled(values, scale)})
     return found
+
+
+def _with_commas(line: str) -> str:
+    """As it was exported, for a file that a spreadsheet has saved again."""
+    if line.count(";") > line.count(",") / 2:
+        line = line.replace(",", ".").replace(";", ",")
+    if "\t" in line or '"' in line or " " in line:
+        line = ",".join(cell.strip(' "\r\n') for cell in re.split("[,\t]", line))
+    return line
 
 
 def _three_row_titles(sensors: list[str], kinds: list[str], axes: list[str]) -> list[str]:

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from gait_core.errors import UserError
 from gait_core.samples import STANDARD_GRAVITY_M_S2
-from trial_tools.recordings.columns import scaled
+from trial_tools.recordings.columns import blocks, scaled
 from trial_tools.recordings.sensor_map import Found, SensorMap
 from trial_tools.recordings.source_lines import open_lines
 from trial_tools.recordings.vendors.grid import header_of, read_grid
@@ -31,6 +32,10 @@ def read(path: Path, sensor_map: SensorMap) -> Found:
     found, time_s = Found(), np.arange(len(grid[0])) / sensor_map.rate_hz(path, _RATE_HZ)
     for title, counts in zip(titles, grid, strict=True):
         if title.partition("_")[0] in _KINDS:
+            if any((block % 1 > 0).any() for (block,) in blocks(counts)):
+                raise UserError(
+                    f"{path}: {title} is not in whole counts: use the file as published"
+                )
             prefix, sensor, axis = title.split("_")
             kind, scale = _KINDS[prefix]
             found.add_imu(sensor, time_s, {f"{kind}_{axis}": scaled(counts, scale)})

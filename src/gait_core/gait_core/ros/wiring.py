@@ -1,0 +1,44 @@
+"""What the nodes of one process share."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field
+from typing import Any
+
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+
+from gait_core.clock import StampClock
+from gait_core.profile import Profile
+from gait_core.ros.outbox import Outbox
+from gait_core.ros.topics import DIAGNOSTICS
+from gait_core.samples import CHANNEL_PREFIXES, to_ns
+
+QUEUE_DEPTH = 400  # the most that Fast DDS keeps by default
+
+Receiver = Callable[[Any], None]
+
+
+@dataclass
+class Wiring:
+    profile: Profile
+    namespace: str = "/"
+    clock: StampClock = field(default_factory=StampClock)
+    replaying: bool = False
+    absent: Collection[str] = ()  # sensor topics that the recording lacks
+    diagnostics_topic: str = DIAGNOSTICS
+    receivers: dict[str, list[Receiver]] = field(default_factory=dict)
+    outbox: Outbox | None = None  # without one, each message is published as it is sent
+
+    def slower_periods_ns(self) -> dict[str, int]:
+        """Of the streams that our own nodes read less often than the IMUs."""
+        sensors = self.profile.sensors
+        if self.replaying or sensors.source != "board":
+            return {}
+        rates_hz = {stream: getattr(sensors, stream).rate_hz for stream in CHANNEL_PREFIXES}
+        return {s: to_ns(1 / hz) for s, hz in rates_hz.items() if hz < sensors.imu.rate_hz}
+
+    def qos(self, *, best_effort: bool = False) -> QoSProfile:
+        if self.replaying:
+            # Kept for late joiners, so slow discovery cannot lose the start of a recording.
+            return QoSProfile(depth=QUEUE_DEPTH, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        reliability = ReliabilityPolicy.BEST_EFFORT if best_effort else ReliabilityPolicy.RELIABLE
+        return QoSProfile(depth=QUEUE_DEPTH, reliability=reliability)
