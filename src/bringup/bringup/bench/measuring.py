@@ -27,8 +27,9 @@ class Figures:
     worst_ms: float
     missed_share: float
     cpu_percent: float  # of one core, for every process together
+    control_cpu_percent: float  # of the process that ends the chain
     memory_mb: float
-    control_memory_mb: float  # of the process that ends the chain
+    control_memory_mb: float
 
 
 @dataclass
@@ -36,6 +37,7 @@ class Measured:
     from_ns: int  # monotonic
     seconds: float
     cpu_s: float
+    control_cpu_s: float
     memory_mb: float
     control_memory_mb: float
     rate_hz: float = 0.0
@@ -52,9 +54,15 @@ class Measured:
             1000 * np.percentile(self.latencies_s, [50, 99, 100])
         ).tolist()
         missed = max(1 - len(self.latencies_s) / int(self.seconds * self.rate_hz), 0.0)
-        cpu_percent = 100 * self.cpu_s / self.seconds
         return Figures(
-            median_ms, p99_ms, worst_ms, missed, cpu_percent, self.memory_mb, self.control_memory_mb
+            median_ms,
+            p99_ms,
+            worst_ms,
+            missed,
+            100 * self.cpu_s / self.seconds,
+            100 * self.control_cpu_s / self.seconds,
+            self.memory_mb,
+            self.control_memory_mb,
         )
 
 
@@ -63,6 +71,7 @@ def pooled(runs: Sequence[Measured]) -> Measured:
         runs[0].from_ns,
         sum(run.seconds for run in runs),
         sum(run.cpu_s for run in runs),
+        sum(run.control_cpu_s for run in runs),
         max(run.memory_mb for run in runs),
         max(run.control_memory_mb for run in runs),
         runs[0].rate_hz,
@@ -97,11 +106,13 @@ class Rig:
         family = [one for parent in started for one in (parent, *parent.children())]
         before_s, from_ns = _cpu_s(family), time.monotonic_ns()
         self.wait(seconds)
-        seconds, cpu_s = (time.monotonic_ns() - from_ns) / 1e9, _cpu_s(family) - before_s
+        seconds = (time.monotonic_ns() - from_ns) / 1e9
+        used_s = {pid: cpu_s - before_s[pid] for pid, cpu_s in _cpu_s(family).items()}
+        cpu_s, control_s = sum(used_s.values()), used_s[self._processes[self._control].pid]
         time.sleep(0.2)  # so that reading memory, which is slow, delays no measured sample
         # Each process's share of what they have in common, such as ROS's libraries.
         memory_mb = sum(one.memory_full_info().pss for one in family) / _BYTES_PER_MB
-        return Measured(from_ns, seconds, cpu_s, memory_mb, self.control_memory_mb())
+        return Measured(from_ns, seconds, cpu_s, control_s, memory_mb, self.control_memory_mb())
 
     def control_memory_mb(self) -> float:
         return psutil.Process(self._processes[self._control].pid).memory_info().rss / _BYTES_PER_MB
@@ -120,5 +131,5 @@ def rig(commands: Mapping[str, Sequence[str]], control: str) -> Iterator[Rig]:
         reap(processes, _REPORT_TIME_S)
 
 
-def _cpu_s(family: Sequence[psutil.Process]) -> float:
-    return sum(sum(process.cpu_times()[:2]) for process in family)
+def _cpu_s(family: Sequence[psutil.Process]) -> dict[int, float]:
+    return {process.pid: sum(process.cpu_times()[:2]) for process in family}

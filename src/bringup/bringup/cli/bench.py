@@ -61,7 +61,17 @@ def bench(
 def _print_result(result: dict[str, Any]) -> None:
     print_table(
         "From a sensor's read to the pins, at 100 Hz unless stated",
-        ("run", "median ms", "p99 ms", "worst ms", "missed %", "CPU %", "MB", "control MB"),
+        (
+            "run",
+            "median ms",
+            "p99 ms",
+            "worst ms",
+            "missed %",
+            "CPU %",
+            "control %",
+            "MB",
+            "control MB",
+        ),
         [
             (name, *(100 * v if key == "missed_share" else v for key, v in figures.items()))
             for name, figures in result["runs"].items()
