@@ -37,3 +37,14 @@ def test_a_desk_trial_never_has_the_live_domain(monkeypatch):
     for live in range(233):
         monkeypatch.setenv("ROS_DOMAIN_ID", str(live))
         assert desk_address()[0] != live
+
+
+def test_every_link_in_the_manual_leads_somewhere_and_the_readme_lists_every_page():
+    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+    for page in pages:
+        for name, anchor in re.findall(r"\]\(([^)#:]*)(?:#([\w-]+))?\)", page.read_text()):
+            target = page.parent / name if name else page
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            anchors = [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings]
+            assert not anchor or anchor in anchors, f"{page.name}: {name}#{anchor}"
+    assert all(f"(docs/{page.name}) |" in pages[0].read_text() for page in pages[1:])

@@ -124,23 +124,23 @@ def test_an_hour_of_noise_is_small_draws_few_points_and_keeps_a_spike(page, tmp_
 
 
 def test_curves_are_by_mode_and_leave_out_stumbles(tmp_path):
-    time_s = np.arange(701) / 100
-    stride = time_s.astype(int).clip(max=6)
+    time_s = np.arange(801) / 100
+    stride = time_s.astype(int).clip(max=7)
     results = made_up_trial(
         tmp_path,
         time_s,
-        [(float(at_s), "heel_strike") for at_s in range(8)],
+        [(float(at_s), "heel_strike") for at_s in range(9)],
         walking=1,
-        stumble=1 * (stride == 2),
+        stumble=1 * ((time_s > 2.5) & (stride == 2) | (time_s > 7.05)),
         mode=np.where(stride < 4, Mode.LEVEL, Mode.STAIR_ASCENT),
-        knee_angle=np.radians(np.array([10, 20, 99, 30, 50, 50, 50])[stride]),
+        knee_angle=np.radians(np.array([10, 20, 99, 30, 50, 50, 99, 99])[stride]),
     )
     (chart,) = stride_curves(results, find_lines(results, None))
     assert [
         (m["mode"], m["strides"], m["mean"][50], round(m["sd"][50], 3)) for m in chart["modes"]
     ] == [
         ("level", 3, 20, 10),
-        ("stair_ascent", 3, 50, 0),
+        ("stair_ascent", 2, 50, 0),
     ]
 
 

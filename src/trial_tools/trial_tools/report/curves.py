@@ -14,6 +14,7 @@ from trial_tools.report.results import WORDS, Results
 
 _POINTS = 101
 _MAX_STRIDE_NS = 3 * NS_PER_S
+_DETECTION_NS = NS_PER_S // 4  # a trip's impact can pass for a heel strike before it is detected
 _STRIDES_A_BATCH = 64
 _NO_MODE = "walking"
 
@@ -46,7 +47,8 @@ def _strides_by_mode(results: Results) -> dict[str, list[Stamps]]:
         if not index % _STRIDES_A_BATCH:
             release()
         rows = results.rows(*stride_ns)
-        stumbles = "stumble" in columns and (columns["stumble"][rows] == 1).any()
+        and_after = results.rows(stride_ns[0], stride_ns[1] + _DETECTION_NS)
+        stumbles = "stumble" in columns and (columns["stumble"][and_after] == 1).any()
         walks = rows.stop > rows.start and (columns["walking"][rows] == 1).all()
         if walks and not stumbles and stride_ns[1] - stride_ns[0] < _MAX_STRIDE_NS:
             modes = columns["mode"][rows] if "mode" in columns else np.empty(0)
