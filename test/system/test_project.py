@@ -6,7 +6,12 @@ import tomllib
 from pathlib import Path
 
 import gait_core
+from bringup import status
 from bringup.isolation import desk_address
+from bringup.planning import plan_demo
+from bringup.profiles import load_profile
+from gait_core.states import ActuatorState, Command, GaitState, GateState
+from trial_tools.pipeline import Row
 
 ROOT = Path(__file__).parents[2]
 
@@ -37,6 +42,18 @@ def test_a_desk_trial_never_has_the_live_domain(monkeypatch):
     for live in range(233):
         monkeypatch.setenv("ROS_DOMAIN_ID", str(live))
         assert desk_address()[0] != live
+
+
+def test_the_status_shows_the_valve_shut_in_a_fault_that_has_no_row(monkeypatch, capsys, tmp_path):
+    def state(gate, closure):
+        command = Command(valve_closure=closure)
+        return ActuatorState(stamp_ns=0, state=gate, reason="", command=command, output=command)
+
+    monkeypatch.setattr(status, "_PLAIN_PERIOD_S", 0)
+    shown = status.Status(plan_demo(load_profile("knee"), tmp_path))
+    shown.add(Row(GaitState(stamp_ns=0), None, state(GateState.ARMED, 0.0)))
+    shown.show(state(GateState.FAULT, 1.0))
+    assert "valve locked" in capsys.readouterr().out
 
 
 def test_every_link_in_the_manual_leads_somewhere_and_the_readme_lists_every_page():

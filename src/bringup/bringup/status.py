@@ -82,7 +82,7 @@ class Status:
         period_s = _LIVE_PERIOD_S if self._console.is_terminal else _PLAIN_PERIOD_S
         if time.monotonic() - self._printed_s < period_s:
             return
-        self._printed_s, lines = time.monotonic(), self._lines()
+        self._printed_s, lines = time.monotonic(), self._lines(actuator)
         if self._console.is_terminal:
             panel = Table.grid(padding=(0, 2))
             for label, (text, share) in lines.items():
@@ -93,11 +93,11 @@ class Status:
         else:
             self._note(", ".join(f"{label} {text}" for label, (text, _) in lines.items()))
 
-    def _lines(self) -> dict[str, tuple[str, float | None]]:
-        """Each line's text, and how full its bar is."""
+    def _lines(self, actuator: ActuatorState | None) -> dict[str, tuple[str, float | None]]:
+        """Each line's text, and how full its bar is. In a fault, the last row's command is old."""
         if self._row is None:
             return {"waiting": ("for the first sample", None)}
-        graph, gait, actuator = self._graph, self._row.gait, self._row.actuator
+        graph, gait = self._graph, self._row.gait
         lines: dict[str, tuple[str, float | None]] = {}
         if graph.samples or graph.duration_s:
             done = ((self._rows - 1) % graph.samples + 1) / graph.samples if graph.samples else None
