@@ -102,14 +102,19 @@ class Host(RosProcess):
 
 def main() -> None:
     graph, role = Graph.load(Path(sys.argv[1])), sys.argv[2]
-    {RECORDER: _record, PLAYER: _play}.get(role, _control)(graph, graph.processes()[role])
+    if role == RECORDER:
+        _record(graph)
+    elif role == PLAYER:
+        _play(graph)
+    else:
+        _control(graph, graph.processes()[role])
 
 
 def _is_over(host: Host, graph: Graph) -> bool:
     return host.should_stop() or os.getppid() != graph.owner_pid
 
 
-def _record(graph: Graph, _: Sequence[str]) -> None:
+def _record(graph: Graph) -> None:
     with Host(graph, batching=True) as host:
         recorder = host.add_recorder()
         host.spin(partial(_is_over, host, graph))
@@ -117,7 +122,7 @@ def _record(graph: Graph, _: Sequence[str]) -> None:
             host.spin(recorder.drained())
 
 
-def _play(graph: Graph, _: Sequence[str]) -> None:
+def _play(graph: Graph) -> None:
     signals = (PAUSE_SIGNAL, RESUME_SIGNAL)
     signal.pthread_sigmask(signal.SIG_BLOCK, signals)  # until there is a player to take them
     with Host(graph) as host:

@@ -5,7 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from bringup.devices import SENSORS_START, first_to_propose, open_source
-from bringup.graph import PLAYER, RECORDER, STAGES, Graph
+from bringup.graph import RECORDER, STAGES, Graph
 from gait_core.ros.node import LoopNode, Wiring
 
 if TYPE_CHECKING:
@@ -78,6 +78,4 @@ def make_recorder(graph: Graph, wiring: Wiring) -> "RecorderNode":
 _MAKERS: dict[str, Callable[[Graph, Wiring], LoopNode]] = {
     "gait_state": _gait_state,
     "intent": _intent,
-    PLAYER: make_player,
-    RECORDER: make_recorder,
 }

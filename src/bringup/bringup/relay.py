@@ -10,9 +10,8 @@ from pathlib import Path
 from bringup.graph import Graph
 from bringup.ros_process import RosProcess
 from bringup.sharing import TOPIC_END
-from gait_core.errors import UserError
 from gait_core.ros.bystander import BystanderNode
-from gait_core.ros.network import address_facing
+from gait_core.ros.network import reachable
 from trial_tools.recorded_topics import recorded_types
 
 _MAX_MESSAGE_BYTES = 2**18
@@ -24,7 +23,7 @@ def main() -> None:
     graph = Graph.load(Path(sys.argv[1]))
     messages = _messages(socket.socket(fileno=sys.stdin.fileno()))
     for count, _ in enumerate(messages):
-        if not count % _RETRY_MESSAGES and (viewers := _reachable(graph.profile.network.viewers)):
+        if not count % _RETRY_MESSAGES and (viewers := reachable(graph.profile.network.viewers)):
             _publish(graph, viewers, messages)
             return
 
@@ -33,15 +32,6 @@ def _messages(link: socket.socket) -> Iterator[bytes]:
     with suppress(ConnectionError):
         while message := link.recv(_MAX_MESSAGE_BYTES):
             yield message
-
-
-def _reachable(viewers: Sequence[str]) -> list[str]:
-    found = []
-    for viewer in viewers:
-        with suppress(UserError):
-            address_facing(viewer)
-            found.append(viewer)
-    return found
 
 
 def _publish(graph: Graph, viewers: Sequence[str], messages: Iterator[bytes]) -> None:

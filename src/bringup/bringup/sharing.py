@@ -11,8 +11,7 @@ from collections.abc import Callable
 
 from bringup.graph import Graph
 from bringup.reaping import reap
-from gait_core.errors import UserError
-from gait_core.ros.network import address_facing
+from gait_core.ros.network import reachable
 
 TOPIC_END = b"\0"
 
@@ -20,10 +19,10 @@ TOPIC_END = b"\0"
 class Sharer:
     def __init__(self, graph: Graph, warn: Callable[[str], None]) -> None:
         self._warn = warn
-        for viewer in graph.profile.network.viewers:
-            try:
-                address_facing(viewer)
-            except UserError:
+        viewers = graph.profile.network.viewers
+        routed = reachable(viewers)
+        for viewer in viewers:
+            if viewer not in routed:
                 warn(f"there is no route to the viewer {viewer}: sharing starts when there is")
         self._link, theirs = socket.socketpair(socket.AF_UNIX, socket.SOCK_SEQPACKET)
         self._link.setblocking(False)

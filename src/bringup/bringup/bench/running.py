@@ -9,6 +9,7 @@ from typing import Any
 from bringup.bench.desk import analysis_speed, stage_costs
 from bringup.bench.measuring import Measured, pooled
 from bringup.bench.stacks import measure_bare_chain, measure_stack, soak
+from bringup.profiles import load_profile
 
 FORMAT_VERSION = 1
 _PROFILES = ("knee", "ankle")
@@ -22,6 +23,8 @@ def run_bench(
     announce: Callable[[str], None] = lambda _: None,
 ) -> dict[str, Any]:
     """Each ratio is the worse of the two profiles'."""
+    for profile in _PROFILES:  # a mistake is named before anything is run
+        load_profile(profile, overrides)
     chains: list[Measured] = []
     stacks: dict[str, dict[str, Measured]] = {"composed": {}, "processes": {}}
     for profile in _PROFILES:  # the chain is run beside each, since a machine's load changes

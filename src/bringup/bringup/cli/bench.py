@@ -35,13 +35,10 @@ def bench(
 ) -> None:
     """Measure latency, CPU and memory beside a bare ROS chain. Needs no hardware."""
     from bringup.bench.running import run_bench
-    from bringup.profiles import load_profile
     from bringup.supervisor import TrialError
 
     if not (1 <= seconds < math.inf and 0 <= soak < math.inf):
         raise UserError("give --seconds of 1 or more, and a --soak of 0 minutes or more")
-    for profile in ("knee", "ankle"):  # a mistake is named before anything is run
-        load_profile(profile, overrides or ())
     try:
         result = run_bench(
             seconds,

@@ -6,6 +6,7 @@ import os
 import socket
 import tempfile
 from collections.abc import MutableMapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -43,7 +44,7 @@ def reach_only(
     ElementTree.register_namespace("", _XML_NAMESPACE)
     profile = ElementTree.parse(_LOOPBACK_PROFILE)
     peers = [*peers, *["127.0.0.1"] * and_loopback]
-    own = dict.fromkeys(map(address_facing, peers))
+    own = dict.fromkeys(map(_address_facing, peers))
     for name, addresses in (("interfaceWhiteList", own), ("initialPeersList", peers)):
         (parent,) = profile.iter(f"{{{_XML_NAMESPACE}}}{name}")
         (pattern,), parent[:] = parent, []
@@ -57,7 +58,17 @@ def reach_only(
     _use_profile(environment, path)
 
 
-def address_facing(peer: str) -> str:
+def reachable(peers: Sequence[str]) -> list[str]:
+    """Those to which there is a route now."""
+    found = []
+    for peer in peers:
+        with suppress(UserError):
+            _address_facing(peer)
+            found.append(peer)
+    return found
+
+
+def _address_facing(peer: str) -> str:
     """This machine's address on the route to another. Nothing is sent."""
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
         try:

@@ -22,7 +22,7 @@ class Outlet:
 
 
 class Outbox:
-    """With `batching`, what only the recorder listens to goes in bursts, at a third of the cost."""
+    """With `batching`, what only the recorder listens to goes in bursts, which cost less."""
 
     def __init__(self, batching: bool = False) -> None:
         self._batching = batching
