@@ -11,7 +11,8 @@ from gait_core.samples import Frame
 from gait_core.states import EventKind, GaitState, Mode
 from intent_classifier._model_files import intent_model
 from intent_classifier._slope import SlopeMeter
-from intent_classifier.leg_input import SHANK, LegInput
+from intent_classifier._turns import LegLessTurns
+from intent_classifier.leg_input import SHANK
 from intent_classifier.mode_features import RATE_HZ, ModeFeatures
 from intent_classifier.protocols import ModeVerdict
 
@@ -77,7 +78,7 @@ class LearnedMode:
     def __init__(self, model: Model, use_thigh: bool) -> None:
         self._leg_network = LegNetwork(
             model,
-            LegInput(RATE_HZ, use_thigh and model.card.parameters["thigh"]),
+            LegLessTurns(RATE_HZ, use_thigh and model.card.parameters["thigh"]),
             ModeFeatures(model.card.parameters.get("less_offset", False)).step,
         )
         self._slope = SlopeMeter(RATE_HZ)
