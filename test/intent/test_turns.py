@@ -15,7 +15,7 @@ RATE_HZ = 50
 
 
 def half_turn(rolls_deg, sample_hz=100, turn_rad=np.pi):
-    """A leg that swings for 10 s, and turns about the vertical from 5 to 7 s. It ends upright."""
+    """A leg that makes ten whole swings in 10 s, and turns about the vertical from 5 to 7 s."""
     time_s = np.arange(10 * sample_hz + 1) / sample_hz
     heading, pitch = turn_rad * ((time_s - 5) / 2).clip(0, 1), 0.3 * np.sin(2 * np.pi * time_s)
     columns = {}
