@@ -90,6 +90,12 @@ def test_prosthetic_and_intact_legs_are_scored_apart(labs):
     assert [result.set_name for result in results] == ["ours, intact", "ours, prosthetic"]
 
 
+def test_foot_pitch_is_scored_with_and_without_the_thigh(labs):
+    results = score_trial(labs[0], [TOPICS["foot"]], (), ["learned", "learned, shank only"])
+    with_it, without = (result.measures["error"].mean() for result in results)
+    assert with_it != without
+
+
 def test_a_whole_set_can_be_left_out(labs):
     _, _, results = train_and_validate("gait", labs, Options(updates=1), 0, 1, [["theirs"]])
     assert {result.set_name for result in results} == {

@@ -42,10 +42,12 @@ _EVENTS = {"strike": EventKind.HEEL_STRIKE, "toe off": EventKind.TOE_OFF}
 
 _THIGH = ("sensors.imu.segments=shank,thigh",)
 _LEARNED = {"learned": _THIGH, "learned_rate_only": ("gait.estimator=learned_rate_only",)}
+_SHANK_ONLY = {"learned, shank only": (*_THIGH, "gait.use_thigh=false")}
 _ZERO_CROSSING = ("gait.estimator=zero_crossing",)
 _MODIFIED = "gait.estimator=modified_fractional_time"
-_ESTIMATORS = _LEARNED | {
-    "learned, shank only": (*_THIGH, "gait.use_thigh=false"),
+_ESTIMATORS = {
+    **_LEARNED,
+    **_SHANK_ONLY,
     "zero_crossing": _ZERO_CROSSING,
     "fractional_time, shank": ("gait.estimator=fractional_time", "gait.events=ten_event"),
     "modified, shank": (_MODIFIED,),
@@ -219,7 +221,7 @@ GAIT_TOPICS = (
         "foot",
         "Foot pitch from the shank",
         lambda trial: _has("ref_foot_pitch", trial),
-        _FOOT_METHODS,
+        _FOOT_METHODS | _SHANK_ONLY,
         lambda trial, rows: {"error": np.abs(_angle_errors_deg(trial, rows, "foot_pitch"))},
         lambda pooled: {"mean error °": mean(pooled["error"])},
     ),
