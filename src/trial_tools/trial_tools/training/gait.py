@@ -1,6 +1,7 @@
 """Trains the default gait estimator."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,12 +16,13 @@ from trial_tools.recordings.recording import Floats
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.signals import RATE_HZ
 from trial_tools.studies.steps import NOT_WALKING
+from trial_tools.training._foot_fit import FootWalk, fit_foot_pitch
 from trial_tools.training._made_walks import MadeWalk
 from trial_tools.training._prostheses import Prostheses, as_walk, can_restyle, is_prosthetic
 from trial_tools.training._restyled import restyled
 from trial_tools.training.contract import Options, Trained
-from trial_tools.training.gait_labels import GaitLabels, _label_made, label_gait
-from trial_tools.training.legs import Walk, sensed
+from trial_tools.training.gait_labels import GaitLabels, _foot_pitch_rad, _label_made, label_gait
+from trial_tools.training.legs import Walk, as_recorded, sensed
 from trial_tools.training.perturbation import Leg, roughened
 from trial_tools.training.recurrent import (
     CHUNK_STEPS,
@@ -71,8 +73,7 @@ class _Example:
     @classmethod
     def of(cls, trial: Trial) -> "_Example":
         walk = Walk.of(trial)
-        has_accel = trial.recording.columns.keys() >= set(sagittal_columns("shank"))
-        return cls(walk, label_gait(trial, walk.leg.shank), has_accel)
+        return cls(walk, label_gait(trial, walk.leg.shank), _has_accel(trial))
 
     @classmethod
     def made(cls, made: MadeWalk) -> "_Example":
@@ -126,15 +127,36 @@ def train(trials: Sequence[Trial], options: Options) -> Trained:
     network = Network(len(_ROW_SCALES), _UNITS, net.OUTPUT_COUNT)
     episodes = _Episodes(trials, prostheses)
     fit(network, episodes, _loss, rng, options.updates or _UPDATES, options.progress)
+    fit_foot_pitch(network, _foot_walks(trials))
     thigh = bool(options.strides) or any(t.recording.columns.keys() >= set(THIGH) for t in trials)
     return Trained(export(network), trials, SHANK, RATE_HZ, {"thigh": thigh}, prostheses.sets)
 
 
-def _inputs(rng: np.random.Generator, leg: Leg, has_accel: bool) -> Floats:
-    rows = np.insert(sensed(rng, leg), 3, 1, axis=1) * _ROW_SCALES
-    if not has_accel or rng.random() < _RATE_ONLY_SHARE:
+def _foot_walks(trials: Sequence[Trial]) -> Iterator[FootWalk]:
+    """Each person counts alike, with a thigh IMU and without."""
+    trials = [trial for trial in trials if "ref_foot_pitch" in trial.recording.references]
+    files = Counter(trial.person for trial in trials)
+    for trial in trials:
+        leg, truth_rad = Walk.of(trial).leg, _foot_pitch_rad(trial.recording)
+        legs = [leg, Leg(leg.shank, None)] if leg.thigh else [leg]
+        for one in legs:
+            rows = _scaled(as_recorded(one), _has_accel(trial))
+            yield FootWalk(rows, truth_rad, 1 / files[trial.person] / len(legs))
+
+
+def _has_accel(trial: Trial) -> bool:
+    return trial.recording.columns.keys() >= set(sagittal_columns("shank"))
+
+
+def _scaled(leg_rows: Floats, has_accel: bool) -> Floats:
+    rows = np.insert(leg_rows, 3, 1, axis=1) * _ROW_SCALES
+    if not has_accel:
         rows[:, 1:] = 0
     return np.asarray(rows)
+
+
+def _inputs(rng: np.random.Generator, leg: Leg, has_accel: bool) -> Floats:
+    return _scaled(sensed(rng, leg), has_accel and rng.random() >= _RATE_ONLY_SHARE)
 
 
 def _landing_otherwise(rng: np.random.Generator, leg: Leg) -> Leg:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from gait_core.samples import NS_PER_S
+from trial_tools.recordings import Recording
 from trial_tools.recordings.recording import Floats
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.signals import RATE_HZ, grid_s
@@ -69,7 +70,7 @@ def label_gait(trial: Trial, shank: Segment) -> GaitLabels:
         walking[frozen] = np.where(stepping, np.nan, 0)[frozen]
     foot_pitch_rad = np.full(len(time_s), np.nan)
     if "ref_foot_pitch" in recording.references:
-        foot_pitch_rad = np.interp(time_s, own_s, recording.references["ref_foot_pitch"])
+        foot_pitch_rad = _foot_pitch_rad(recording)
         flat = (np.abs(cycles % 1 - _FLAT_FOOT_CYCLES) < 0.06) & np.isfinite(foot_pitch_rad)
         sloping = "ref_mode" in recording.labels or trial.activity.startswith("ramp")
         if flat.any() and not sloping:
@@ -85,6 +86,11 @@ def label_gait(trial: Trial, shank: Segment) -> GaitLabels:
         steps.tolerance_s,
         phases_are_measured="ref_phase" in recording.labels,
     )
+
+
+def _foot_pitch_rad(recording: Recording) -> Floats:
+    own_s = recording.lead.stamps_ns / NS_PER_S
+    return np.asarray(np.interp(grid_s(recording), own_s, recording.references["ref_foot_pitch"]))
 
 
 def _label_made(steps: Steps, foot_pitch_rad: Floats) -> GaitLabels:
