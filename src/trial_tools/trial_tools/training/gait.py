@@ -1,6 +1,5 @@
 """Trains the default gait estimator."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -73,7 +72,8 @@ class _Example:
     @classmethod
     def of(cls, trial: Trial) -> "_Example":
         walk = Walk.of(trial)
-        return cls(walk, label_gait(trial, walk.leg.shank), _has_accel(trial))
+        has_accel = trial.recording.columns.keys() >= set(sagittal_columns("shank"))
+        return cls(walk, label_gait(trial, walk.leg.shank), has_accel)
 
     @classmethod
     def made(cls, made: MadeWalk) -> "_Example":
@@ -97,12 +97,12 @@ class _Episodes:
     """Recorded walks, the same in other styles, made prosthetic walkers, and fidgeting."""
 
     def __init__(self, trials: Sequence[Trial], prostheses: Prostheses) -> None:
-        self._examples, self._prostheses = [_Example.of(trial) for trial in trials], prostheses
+        self.examples, self._prostheses = [_Example.of(trial) for trial in trials], prostheses
         kinds = [_kind(trial) for trial in trials]
         self._odds = chances(kinds, [trial.person for trial in trials], _SHARES)
         self._restylable = [
             kind in ("force", "foot") and one.has_accel and can_restyle(one.walk)
-            for kind, one in zip(kinds, self._examples, strict=True)
+            for kind, one in zip(kinds, self.examples, strict=True)
         ]
         self._waiting: list[_Example] = []
 
@@ -113,8 +113,8 @@ class _Episodes:
             if len(self._waiting) < 50:
                 self._waiting += [_Example.made(self._prostheses.draw(rng))] * _EPISODES_A_WALKER
             return _walking(rng, self._waiting.pop(rng.integers(len(self._waiting))))
-        index = rng.choice(len(self._examples), p=self._odds)
-        example = self._examples[index]
+        index = rng.choice(len(self.examples), p=self._odds)
+        example = self.examples[index]
         if self._restylable[index] and rng.random() < _RESTYLED_SHARE:
             labels = example.labels
             made = restyled(rng, example.walk, labels.foot_pitch_rad, labels.tolerance_s)
@@ -127,25 +127,25 @@ def train(trials: Sequence[Trial], options: Options) -> Trained:
     network = Network(len(_ROW_SCALES), _UNITS, net.OUTPUT_COUNT)
     episodes = _Episodes(trials, prostheses)
     fit(network, episodes, _loss, rng, options.updates or _UPDATES, options.progress)
-    fit_foot_pitch(network, _foot_walks(trials))
+    fit_foot_pitch(network, _foot_walks(trials, episodes.examples))
     thigh = bool(options.strides) or any(t.recording.columns.keys() >= set(THIGH) for t in trials)
     return Trained(export(network), trials, SHANK, RATE_HZ, {"thigh": thigh}, prostheses.sets)
 
 
-def _foot_walks(trials: Sequence[Trial]) -> Iterator[FootWalk]:
+def _foot_walks(trials: Sequence[Trial], examples: Sequence[_Example]) -> Iterator[FootWalk]:
     """Each person counts alike, with a thigh IMU and without."""
-    trials = [trial for trial in trials if "ref_foot_pitch" in trial.recording.references]
-    files = Counter(trial.person for trial in trials)
-    for trial in trials:
-        leg, truth_rad = Walk.of(trial).leg, _foot_pitch_rad(trial.recording)
+    measured = [
+        (trial, example)
+        for trial, example in zip(trials, examples, strict=True)
+        if "ref_foot_pitch" in trial.recording.references
+    ]
+    shares = chances(["foot"] * len(measured), [t.person for t, _ in measured], {"foot": 1})
+    for (trial, example), share in zip(measured, shares, strict=True):
+        leg, truth_rad = example.walk.leg, _foot_pitch_rad(trial.recording)
         legs = [leg, Leg(leg.shank, None)] if leg.thigh else [leg]
         for one in legs:
-            rows = _scaled(as_recorded(one), _has_accel(trial))
-            yield FootWalk(rows, truth_rad, 1 / files[trial.person] / len(legs))
-
-
-def _has_accel(trial: Trial) -> bool:
-    return trial.recording.columns.keys() >= set(sagittal_columns("shank"))
+            rows = _scaled(as_recorded(one), example.has_accel)
+            yield FootWalk(rows, truth_rad, share / len(legs))
 
 
 def _scaled(leg_rows: Floats, has_accel: bool) -> Floats:
