@@ -10,6 +10,7 @@ x-leg: &leg
   cap_add:
     - SYS_NICE  # for realtime.priority
     - DAC_OVERRIDE  # without it, root cannot write to a trials/ that belongs to a user
+    - CHOWN  # to give that user the trials, which nobody else can read
   restart: on-failure
   stop_grace_period: 5m  # outputs are safe at once, and then the report is written
   environment:

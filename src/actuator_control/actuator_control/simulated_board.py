@@ -16,6 +16,7 @@ from pathlib import Path
 from actuator_control._indicator import INDICATORS
 from gait_core.board import HEADERS, Line, Pwm
 from gait_core.profile import Profile
+from gait_core.saving import save_text
 
 STOP_BUTTON_FILE = "stop"  # the button is pressed while a file of this name is in the folder
 _ARM_BUTTON_FILE = "arm"  # likewise
@@ -30,11 +31,11 @@ class SimulatedBoard:
         self.profile, self.folder, self._failing = profile, folder, failing
         self._header = HEADERS["pi4" if profile.board.kind == "auto" else profile.board.kind]
         self._wired = {pin: name for name, pin in profile.header_pins().items()}
-        # Kept open, as a pin's file is.
-        self._log = (folder / "outputs.csv").open("ab", buffering=0)
+        log = folder / "outputs.csv"
+        if folder.is_dir() and not log.exists():  # a mistyped folder must not be made
+            save_text(log, "time,output,value\n")
+        self._log = log.open("ab", buffering=0)  # kept open, as a pin's file is
         weakref.finalize(self, self._log.close)
-        if not self._log.tell():
-            self._append("time,output,value")
 
     def gpio_chips(self) -> dict[str, str]:
         return {labels[0]: labels[0] for labels, _ in self._header.gpio.values()}

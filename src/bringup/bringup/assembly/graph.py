@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from gait_core.clock import StampClock
 from gait_core.profile import Profile
 from gait_core.ros.network import _MIDDLEWARE_ENVIRONMENT
+from gait_core.saving import save_text
 from gait_core.states import Change
 
 HOST_MODULE = "bringup.host"
@@ -72,8 +73,7 @@ class Graph(BaseModel):
 
     def save(self) -> None:
         # Python's own JSON, unlike pydantic's, keeps a file name that is not valid UTF-8.
-        with self.path.open("x") as file:
-            json.dump(self.model_dump(), file, indent=2, default=str)
+        save_text(self.path, json.dumps(self.model_dump(), indent=2, default=str))
 
     def sensor_nodes(self) -> dict[str, list[str]]:
         return {} if self.kind == "replay" else sensor_nodes(self.profile)

@@ -2,6 +2,8 @@
 
 import os
 import sys
+from contextlib import suppress
+from typing import NoReturn
 
 import typer
 
@@ -9,6 +11,7 @@ from bringup.cli import _live, _parts, bench, desk, science, trials
 from bringup.cli.output import complain
 from gait_core.errors import UserError
 from gait_core.ros.network import _MIDDLEWARE_ENVIRONMENT
+from gait_core.saving import NO_ROOM
 
 _EXTRAS = dict.fromkeys(("onnx", "skl2onnx", "sklearn", "torch"), "train")
 _EXTRAS |= dict.fromkeys(("openpyxl", "pandas", "statsmodels"), "lab")
@@ -51,6 +54,15 @@ for command in (
     app.command("set" if command is _live.set_settings else None)(command)
 
 
+def _end_for_want_of_room(error: OSError) -> NoReturn:
+    """For what no saved file has claimed, which is mostly output that the shell sends to a file."""
+    target = error.filename or "the command's output"
+    complain(f"cannot write {target} ({error.strerror}): make room on that disk")
+    with suppress(OSError):
+        sys.stdout.close()  # or Python would try again as it ends, and complain too
+    sys.exit(2)
+
+
 def main() -> None:
     os.environ.update(_MIDDLEWARE_ENVIRONMENT)
     # Users' file names and our own ° must not stop a command on a terminal that lacks them.
@@ -61,8 +73,12 @@ def main() -> None:
             from bringup.cli._ros_args import as_own_options
 
             arguments = as_own_options(app, arguments)
-        sys.exit(app(args=arguments or ["--help"], standalone_mode=False))
+        status = app(args=arguments or ["--help"], standalone_mode=False)
+        sys.stdout.flush()  # while a full disk can still be explained
+        sys.exit(status)
     except (UserError, OSError) as error:
+        if isinstance(error, OSError) and error.errno in NO_ROOM:
+            _end_for_want_of_room(error)
         complain(str(error))
         sys.exit(2)
     except ModuleNotFoundError as error:

@@ -37,6 +37,7 @@ from gait_core.ros.topics import (
     TOPICS,
 )
 from gait_core.samples import NS_PER_S, SEGMENTS, SENSOR_STREAMS, Sample
+from gait_core.saving import naming_failures
 from gait_core.states import WARNING_SEPARATOR, ActuatorState
 from gait_estimation._plausibility.findings import UNSURE
 from trial_tools.nodes.recorded_topics import recorded_types
@@ -58,13 +59,14 @@ _MAX_DRAIN_S = 3.0
 _MAX_WAITED_NS = 10 * NS_PER_S  # any more is a step of the wall clock
 _LOOK_PERIOD_S = 1.0
 _NEARLY_FULL = "the disk is nearly full, and recording stops when it is: move old trials off it"
+_ELSEWHERE = "choose another --out"
 _ROSOUT_QOS = QoSProfile(  # as every ROS node's
     depth=1000, durability=DurabilityPolicy.TRANSIENT_LOCAL, lifespan=Duration(seconds=10)
 )
 
 
 def _stopped(error: OSError) -> str:
-    return f"recording has stopped ({error.strerror}): the loop goes on"
+    return f"recording has stopped ({error.strerror or error}): the loop goes on"
 
 
 def _stamp_alone(data: bytes) -> Sample:
@@ -182,6 +184,10 @@ class RecorderNode(LoopNode):
             self.on_warning(text)
 
     def close(self) -> None:
+        with naming_failures(self._folder, _ELSEWHERE):
+            self._finish_files()
+
+    def _finish_files(self) -> None:
         if self._partial_rows:  # those cut short by the stop itself, below, are no surprise
             self.warn(f"{self._partial_rows} row(s) lack a result that did not reach the recorder")
         try:
@@ -275,7 +281,8 @@ class RecorderNode(LoopNode):
             write(*arguments)
         except OSError as error:
             if self.wiring.replaying:
-                raise
+                with naming_failures(self._folder, _ELSEWHERE):
+                    raise
             self._stop_recording(error)
         if time.monotonic() - began_s > _SLOW_DISK_S and not self.wiring.replaying:
             self.warn_once("the disk is slow: the loop goes on, but samples may be missing here")

@@ -9,16 +9,24 @@ import tempfile
 import weakref
 from array import array
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from typing import IO, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from gait_core.saving import naming_failures
 
 BLOCK_ROWS = 8192
 _BLOCKS_IN_MEMORY = 8
 _GLIMPSE_ROWS = 50_000
 
 _maps: weakref.WeakSet[mmap.mmap] = weakref.WeakSet()
+
+
+def _naming_failures() -> AbstractContextManager[None]:
+    where = f"a long recording's temporary file in {tempfile.gettempdir()}"
+    return naming_failures(where, "set TMPDIR to another folder")
 
 
 class Column:
@@ -42,14 +50,15 @@ class Column:
     def finish(self) -> NDArray[Any]:
         if self._file is None:
             return np.array(self._held, self._held.typecode)
-        with self._spill() as file:
+        with _naming_failures(), self._spill() as file:
             file.flush()
             _maps.add(mapped := mmap.mmap(file.fileno(), 0))
         return np.frombuffer(mapped, self._held.typecode)
 
     def _spill(self) -> IO[bytes]:
-        file = self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115
-        file.write(self._held)
+        with _naming_failures():
+            file = self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115
+            file.write(self._held)
         del self._held[:]
         self._most_held = BLOCK_ROWS
         return file

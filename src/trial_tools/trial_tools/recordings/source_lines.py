@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 
 from gait_core.errors import UserError
+from gait_core.saving import WriteError
 from gait_core.text import open_text
 
 SEPARATORS = ",;\t|"
@@ -37,6 +38,8 @@ def open_lines(path: Path) -> Iterator[Iterator[str]]:
                 yield _limited(path, iter(partial(file.readline, MAX_LINE_CHARACTERS + 1), ""))
     except (EOFError, zlib.error, zipfile.BadZipFile) as error:
         raise UserError(f"{path} is damaged or cut off ({error}): copy it again") from None
+    except WriteError:  # of the temporary file that its rows go to
+        raise
     except (OSError, UnicodeError, csv.Error) as error:
         raise UserError(f"cannot read {path} as a table: {error}") from None
 

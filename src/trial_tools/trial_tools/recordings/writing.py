@@ -7,6 +7,7 @@ import heapq
 import math
 from array import array
 from collections.abc import Iterator, Mapping
+from contextlib import closing
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
@@ -16,6 +17,7 @@ import numpy as np
 
 from gait_core.profile import build_profile
 from gait_core.samples import seconds_text
+from gait_core.saving import saving
 from trial_tools.recordings.recording import Recording, Stream
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -26,18 +28,22 @@ def text_cell(text: str) -> str:
     return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
 
 
+def is_table(destination: Path) -> bool:
+    """Any other name is a bag's."""
+    return destination.name.lower().endswith((".csv", ".csv.gz"))
+
+
 def write_recording(recording: Recording, path: Path) -> list[str]:
-    """A name that ends in .csv or .csv.gz is a table, and any other a bag. Returns warnings."""
-    path.parent.mkdir(parents=True, exist_ok=True)
+    """Returns warnings."""
+    with saving(path) as draft:
+        (_write_table if is_table(path) else _write_bag)(recording, draft)
     untuned = ["the settings that were changed during the trial are left out"] * bool(
         recording.changes
     )
-    if path.name.lower().endswith((".csv", ".csv.gz")):
-        _write_table(recording, path)
+    if is_table(path):
         return untuned + ["a table holds no calibration: pass it as --calibration"] * bool(
             recording.calibration.get("imu")
         )
-    _write_bag(recording, path)
     left_out = [*recording.references, *recording.labels]
     return untuned + [f"a bag holds only sensors, so it lacks {', '.join(left_out)}"] * bool(
         left_out
@@ -90,10 +96,9 @@ def _write_bag(recording: Recording, path: Path) -> None:
 
     types = {f"/{stream}": TOPICS[stream].message_type for stream in recording.streams}
     profile = build_profile({"name": "converted", "calibration": recording.calibration})
-    bag = BagWriter(path, types, profile, durable=False)
     shift_ns = max(-min(int(stream.stamps_ns[0]) for stream in recording.streams.values()), 0)
-    for stream, sample in recording.samples(recording.streams):
-        message = TOPICS[stream].encode(sample)
-        data = typestore().serialize_cdr(plain(message), type_name(type(message)))
-        bag.write(f"/{stream}", sample.stamp_ns + shift_ns, bytes(data))
-    bag.close()
+    with closing(BagWriter(path, types, profile, durable=False)) as bag:
+        for stream, sample in recording.samples(recording.streams):
+            message = TOPICS[stream].encode(sample)
+            data = typestore().serialize_cdr(plain(message), type_name(type(message)))
+            bag.write(f"/{stream}", sample.stamp_ns + shift_ns, bytes(data))

@@ -11,6 +11,7 @@ import yaml
 from plotly.offline import get_plotlyjs
 
 from gait_core.samples import NS_PER_S
+from gait_core.saving import save_text
 from gait_core.states import EventKind
 from trial_tools.recordings import Recording
 from trial_tools.report.curves import stride_curves
@@ -53,7 +54,7 @@ def write_report(folder: Path, recording: Recording | None = None) -> Path:
         degrees=math.degrees(1),
     )
     path = folder / "report.html"
-    path.write_text(page, "utf-8", errors="replace")  # a file's name need not be valid UTF-8
+    save_text(path, page, replace=True)
     return path
 
 

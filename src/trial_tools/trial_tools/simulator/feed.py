@@ -13,6 +13,7 @@ from gait_core.errors import UserError, nearest
 from gait_core.profile import Profile
 from gait_core.profile.sensors import Channels, Potentiometers, Pressures, axes_matrix
 from gait_core.samples import CHANNEL_PREFIXES, NS_PER_S, PA_PER_PSI
+from gait_core.saving import saving
 from trial_tools.recordings import Recording, read_recording
 from trial_tools.recordings.recording import Floats
 
@@ -47,7 +48,7 @@ class Feed:
         }
 
     def save(self, path: Path) -> None:
-        with path.open("wb") as file:
+        with saving(path) as draft, draft.open("wb") as file:
             np.savez(file, **cast(Any, self._grids))
 
     def at(self, stream: str, time_s: float) -> list[float]:

@@ -2,8 +2,9 @@
 
 import json
 import platform
+import weakref
 from collections.abc import Iterable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import lru_cache
 from pathlib import Path
 from types import NoneType
@@ -14,6 +15,7 @@ from actuator_control.safety import safe_command
 from gait_core.errors import UserError
 from gait_core.profile import Profile
 from gait_core.samples import seconds_text
+from gait_core.saving import Draft, make_folder, naming_failures, save_text, saving
 from gait_core.states import Command, GateState, Intent, Mode, Solenoid
 from trial_tools.recordings import Recording
 from trial_tools.trials._strides import Stride
@@ -78,14 +80,19 @@ _TRIAL_ENTRIES = (
 
 def make_trial_folder(folder: Path) -> None:
     """Makes the folder, unless that would overwrite any part of a trial."""
-    try:
+    _refuse_overwriting(folder)
+    with naming_failures(folder, "choose another --out"):
+        make_folder(folder)
+
+
+def _refuse_overwriting(folder: Path) -> None:
+    with naming_failures(folder, "choose another --out"):
+        if blocking := [one for one in (folder, *folder.parents) if one.is_file()]:
+            raise UserError(
+                f"cannot make the folder {folder} ({blocking[0]} is a file): choose another --out"
+            )
         if taken := [name for name in _TRIAL_ENTRIES if (folder / name).exists()]:
             raise UserError(f"{folder} already holds a trial ({taken[0]}): choose another --out")
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise UserError(
-            f"cannot make the folder {folder} ({error.strerror}): choose another --out"
-        ) from None
 
 
 def next_numbered(folder: Path) -> Path:
@@ -158,7 +165,10 @@ def _stride_cells(number: int, stride: Stride) -> list[str]:
 
 
 class TrialWriter:
-    """Takes rows as they come; `finish` adds the strides, the summary and the report."""
+    """Takes rows as they come; `finish` adds the strides, the summary and the report.
+
+    The rows are in the folder at once, so that a live trial keeps them however it ends.
+    """
 
     def __init__(
         self, folder: Path, profile: Profile, source: str, warnings: Iterable[str] = ()
@@ -206,10 +216,10 @@ class TrialWriter:
 
     def finish(self, report: bool = True, recording: Recording | None = None) -> dict[str, Any]:
         """Closes the files and returns the summary. The recording is for the report."""
-        with self._files:
-            strides = self._open("strides.csv", _STRIDE_COLUMNS)
-            for number, stride in enumerate(self.tally._strides, start=1):
-                strides.write(",".join(_stride_cells(number, stride)) + "\n")
+        self._files.close()
+        strides = (_stride_cells(*one) for one in enumerate(self.tally._strides, start=1))
+        lines = (",".join(cells) + "\n" for cells in (_STRIDE_COLUMNS, *strides))
+        save_text(self._folder / "strides.csv", "".join(lines))
         summary = {
             "format_version": FORMAT_VERSION,
             "source": self._source,
@@ -220,7 +230,7 @@ class TrialWriter:
             "software": {"gaitloop": gait_core.__version__, "python": platform.python_version()},
             "models": models_used(self._profile),
         }
-        (self._folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
+        save_text(self._folder / "summary.json", json.dumps(summary, indent=2) + "\n")
         if report:
             from trial_tools.report import write_report  # slow to import
 
@@ -229,7 +239,36 @@ class TrialWriter:
 
     def _open(self, name: str, header: tuple[str, ...]) -> TextIO:
         """No cell is a user's text, so none needs quoting. Writes end on whole rows."""
-        file = self._files.enter_context((self._folder / name).open("x", newline=""))
-        file.write(",".join(header) + "\n")
-        file.flush()
+        with saving(self._folder / name) as draft:
+            file = self._files.enter_context(draft.open("x", newline=""))
+            file.write(",".join(header) + "\n")
+            file.flush()
         return file
+
+
+class WholeTrialWriter(TrialWriter):
+    """For a trial that can be made again. Its folder appears when it is finished, or never."""
+
+    def __init__(
+        self, folder: Path, profile: Profile, source: str, warnings: Iterable[str] = ()
+    ) -> None:
+        _refuse_overwriting(folder)
+        self._draft = Draft(folder)
+        with self._draft.writing():
+            super().__init__(self._draft.path, profile, source, warnings)
+        weakref.finalize(self, _abandon, self._files)
+
+    def finish(self, report: bool = True, recording: Recording | None = None) -> dict[str, Any]:
+        with self._draft.writing():
+            summary = super().finish(report, recording)
+        self._draft.keep()
+        return summary
+
+    def _write_all(self, rows: Sequence[Row]) -> None:
+        with self._draft.writing():
+            super()._write_all(rows)
+
+
+def _abandon(files: ExitStack) -> None:
+    with suppress(OSError):  # the rows that would not fit
+        files.close()
