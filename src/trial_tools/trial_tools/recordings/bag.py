@@ -2,32 +2,31 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-import yaml
 from rosbags.highlevel import AnyReader
 from rosbags.serde import SerdeError
 from rosbags.typesys import Stores, get_typestore
 
 from gait_core.errors import UserError
+from gait_core.profile.calibration import Calibration
 from gait_core.ros.state_messages import _decode_change
 from gait_core.ros.topics import CHANGES
 from gait_core.samples import SEGMENTS
 from gait_core.states import Change
+from gait_core.yaml_text import parse_yaml
 from trial_tools.recordings._assembling import assemble
 from trial_tools.recordings._channels import Source
 from trial_tools.recordings._naming import fitting, listed
 from trial_tools.recordings._topic import Topic
 from trial_tools.recordings.bag_topics import sensor_topics
 from trial_tools.recordings.bag_writer import BAG_FORMAT_VERSION
+from trial_tools.recordings.cdr_padding import without_padding
 from trial_tools.recordings.mcap_salvage import McapFile
 from trial_tools.recordings.recording import Recording
 from trial_tools.recordings.sensor_map import SensorMap
-
-_MOST_SPARE_BYTES = 24
 
 
 class _Reading:
@@ -43,26 +42,26 @@ class _Reading:
         self,
         types: Mapping[str, str],
         messages: Iterable[tuple[str, str, bytes, int]],
-        decode: Callable[[bytes, str], Any],
+        reader: McapFile | AnyReader,
     ) -> None:
         """`types` may grow as the messages are read."""
         for name, message_type, data, received_ns in messages:
             if message_type == "gait_msgs/msg/Change":
-                self.changes[name].append(_decode_change(_decoded(decode, data, message_type)))
+                self.changes[name].append(_decode_change(_decoded(reader, data, message_type)))
                 continue
             if name not in self.topics:
                 self.topics[name] = Topic.if_wanted(name, message_type, self.sensor_map.pairs)
             if topic := self.topics[name]:
-                topic.add(_decoded(decode, data, message_type), received_ns)
+                topic.add(_decoded(reader, data, message_type), received_ns)
         self.types |= types
 
 
-def _decoded(decode: Callable[[bytes, str], Any], data: bytes, message_type: str) -> Any:
-    """rclpy's serialiser leaves spare bytes after empty arrays, which rosbags takes for damage."""
-    for spare in range(0, _MOST_SPARE_BYTES, 4):
-        with suppress(SerdeError):
-            return decode(data[: len(data) - spare], message_type)
-    return decode(data, message_type)  # for its error
+def _decoded(reader: McapFile | AnyReader, data: bytes, message_type: str) -> Any:
+    try:
+        return reader.deserialize(data, message_type)
+    except SerdeError:
+        exact = without_padding(data, message_type, reader.typestore)
+        return reader.deserialize(exact, message_type)
 
 
 def read_bag(path: Path, sensor_map: SensorMap) -> Recording:
@@ -76,7 +75,7 @@ def _open_bag(path: Path, sensor_map: SensorMap) -> Source:
         custom = reading.custom or _custom_data(path if path.is_dir() else path.parent)
         if (version := custom.get("gaitloop_format_version", "1")) != str(BAG_FORMAT_VERSION):
             raise UserError(f"the bag {path} is of format {version}: upgrade gaitloop")
-        calibration = json.loads(custom.get("gaitloop_profile", "{}")).get("calibration", {})
+        calibration = _calibration_in(custom)
     except UserError:
         raise
     except Exception as error:  # a damaged bag fails in any of the layers beneath rosbags
@@ -112,6 +111,14 @@ def _open_bag(path: Path, sensor_map: SensorMap) -> Source:
     )
 
 
+def _calibration_in(custom: Mapping[str, str]) -> dict[str, Any]:
+    profile = json.loads(custom.get("gaitloop_profile", "{}"))
+    calibration: dict[str, Any] = profile.get("calibration", {})
+    if profile.get("name") == "converted" and Calibration(**calibration) == Calibration():
+        return {}  # no leg ran with it, so its mounting is still to be found
+    return calibration
+
+
 def _changes_of(reading: _Reading, streams: Mapping[str, str]) -> tuple[Change, ...]:
     """Those of the leg whose sensors are read, where a bag holds two."""
     names = {topic.removesuffix(stream) + CHANGES for topic, stream in streams.items()}
@@ -141,14 +148,14 @@ def _read_messages(path: Path, reading: _Reading) -> None:
 def _custom_data(folder: Path) -> dict[str, str]:
     if not (metadata := folder / "metadata.yaml").exists():
         return {}
-    information = yaml.safe_load(metadata.read_bytes())["rosbag2_bagfile_information"]
-    return information.get("custom_data") or {}
+    settings = parse_yaml(metadata.read_text("utf-8"), str(metadata))
+    return settings["rosbag2_bagfile_information"].get("custom_data") or {}
 
 
 def _read_mcap(parts: list[Path], reading: _Reading) -> None:
     for part in parts:
         file = McapFile(part)
-        reading.take(file.types, file._timed_messages(), file.deserialize)
+        reading.take(file.types, file.timed_messages(), file)
         reading.custom |= {
             key: text for key, text in file.metadata.items() if key.startswith("gaitloop")
         }
@@ -157,12 +164,11 @@ def _read_mcap(parts: list[Path], reading: _Reading) -> None:
 
 
 def _read_indexed(path: Path, reading: _Reading) -> None:
+    _custom_data(path)  # refuses runaway aliases, which rosbags would follow
     with AnyReader([path], default_typestore=get_typestore(Stores.ROS2_JAZZY)) as reader:
 
         def messages() -> Iterator[tuple[str, str, bytes, int]]:
             for connection, received_ns, data in reader.messages():
                 yield connection.topic, connection.msgtype, data, received_ns
 
-        reading.take(
-            {one.topic: one.msgtype for one in reader.connections}, messages(), reader.deserialize
-        )
+        reading.take({one.topic: one.msgtype for one in reader.connections}, messages(), reader)

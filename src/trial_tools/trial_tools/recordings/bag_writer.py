@@ -15,6 +15,8 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
 from gait_core.profile import Profile
+from gait_core.saving import save_text, saving
+from trial_tools.recordings.cdr_padding import can_be_padded, without_padding
 
 BAG_FORMAT_VERSION = 1
 _ROSBAG2_VERSION = 8  # the oldest that carries definitions, so that every Jazzy reads it
@@ -39,31 +41,32 @@ def type_name(message_type: Any) -> str:
     return f"{message_type.__module__.partition('.')[0]}/msg/{message_type.__name__}"
 
 
-class BagWriter:
+class Bag:
     def __init__(
-        self, path: Path, message_types: Mapping[str, Any], profile: Profile, durable: bool = True
+        self,
+        path: Path,
+        types: Mapping[str, str],
+        store: Typestore,
+        custom_data: Mapping[str, str],
+        durable: bool = True,
     ) -> None:
-        """`message_types` gives each topic's message class. `durable` waits for the disk."""
-        path.mkdir(parents=True)
+        """`store` defines the `types`, which are by topic. `durable` waits for the disk."""
         self._path, self._durable = path / "bag_0.mcap", durable
-        self._types = {topic: type_name(kind) for topic, kind in message_types.items()}
-        self._custom = {
-            "gaitloop_format_version": str(BAG_FORMAT_VERSION),
-            "gaitloop_profile": profile.model_dump_json(),
-        }
+        self._types, self._store, self._custom = dict(types), store, dict(custom_data)
         self._counts: Counter[str] = Counter()
         self._first_ns: int | None = None
         self._last_ns = 0
         self._flushed_s, self._flushed_ns = time.monotonic(), 0
-        self._file = self._path.open("xb")
+        with saving(self._path) as draft:
+            self._file = draft.open("xb")
         self._writer = Writer(self._file, compression=CompressionType.NONE)
         self._writer.start("ros2", "gaitloop")
         self._writer.add_metadata("gaitloop", self._custom)
+        texts = {name: store.generate_msgdef(name, ros_version=2)[0] for name in types.values()}
+        self._padded = {name for name, text in texts.items() if can_be_padded(text)}
         schemas = {
-            name: self._writer.register_schema(
-                name, "ros2msg", typestore().generate_msgdef(name, ros_version=2)[0].encode()
-            )
-            for name in dict.fromkeys(self._types.values())
+            name: self._writer.register_schema(name, "ros2msg", text.encode())
+            for name, text in texts.items()
         }
         self._channels = {
             topic: self._writer.register_channel(
@@ -76,6 +79,8 @@ class BagWriter:
         if time_ns - self._flushed_ns > _CHUNK_S * 1e9:
             self._flushed_ns = time_ns
             self._writer.flush()  # type: ignore[no-untyped-call]
+        if self._types[topic] in self._padded:
+            data = without_padding(data, self._types[topic], self._store)
         self._writer.add_message(self._channels[topic], time_ns, data, time_ns)
         self._counts[topic] += 1
         if self._first_ns is None or time_ns < self._first_ns:
@@ -93,9 +98,8 @@ class BagWriter:
     def close(self) -> None:
         with self._file:
             self._writer.finish()  # type: ignore[no-untyped-call]
-        self._path.with_name("metadata.yaml").write_text(
-            yaml.safe_dump({"rosbag2_bagfile_information": self._metadata()})
-        )
+        metadata = yaml.safe_dump({"rosbag2_bagfile_information": self._metadata()})
+        save_text(self._path.with_name("metadata.yaml"), metadata)
 
     def _metadata(self) -> dict[str, Any]:
         first_ns, last_ns = self._first_ns or 0, self._last_ns
@@ -115,7 +119,7 @@ class BagWriter:
                     "type": name,
                     "serialization_format": "cdr",
                     "offered_qos_profiles": "",
-                    "type_description_hash": typestore().hash_rihs01(name),
+                    "type_description_hash": self._store.hash_rihs01(name),
                 },
             }
             for topic, name in self._types.items()
@@ -131,3 +135,17 @@ class BagWriter:
             "topics_with_message_count": topics,
             "custom_data": self._custom,
         }
+
+
+class BagWriter(Bag):
+    """A new bag of a leg's messages. `message_types` gives each topic's message class."""
+
+    def __init__(
+        self, path: Path, message_types: Mapping[str, Any], profile: Profile, durable: bool = True
+    ) -> None:
+        types = {topic: type_name(kind) for topic, kind in message_types.items()}
+        custom_data = {
+            "gaitloop_format_version": str(BAG_FORMAT_VERSION),
+            "gaitloop_profile": profile.model_dump_json(),
+        }
+        super().__init__(path, types, typestore(), custom_data, durable)

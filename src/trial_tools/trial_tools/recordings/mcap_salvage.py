@@ -19,23 +19,24 @@ class McapFile:
         self._path = path
         self._schemas: dict[int, records.Schema] = {}
         self._channels: dict[int, records.Channel] = {}
-        self._typestore = get_typestore(Stores.ROS2_JAZZY)
+        self.typestore = get_typestore(Stores.ROS2_JAZZY)
 
     def messages(self) -> Iterator[tuple[str, str, bytes]]:
         """Each message's topic, type and bytes."""
-        return (message[:3] for message in self._timed_messages())
+        return (message[:3] for message in self.timed_messages())
 
-    def _timed_messages(self) -> Iterator[tuple[str, str, bytes, int]]:
+    def timed_messages(self) -> Iterator[tuple[str, str, bytes, int]]:
+        """With the time at which each was recorded, in ns."""
         for record in self._records():
             if isinstance(record, records.Message):
                 topic = self._channels[record.channel_id].topic
                 yield topic, self.types[topic], record.data, record.log_time
             elif isinstance(record, records.Schema):
                 self._schemas[record.id] = record
-                if record.encoding == "ros2msg" and record.name not in self._typestore.types:
+                if record.encoding == "ros2msg" and record.name not in self.typestore.types:
                     defined = get_types_from_msg(record.data.decode(), record.name)
-                    self._typestore.register(
-                        {n: d for n, d in defined.items() if n not in self._typestore.types}
+                    self.typestore.register(
+                        {n: d for n, d in defined.items() if n not in self.typestore.types}
                     )
             elif isinstance(record, records.Channel) and record.schema_id in self._schemas:
                 self._channels[record.id] = record
@@ -44,7 +45,7 @@ class McapFile:
                 self.metadata |= record.metadata
 
     def deserialize(self, data: bytes, message_type: str) -> Any:
-        return self._typestore.deserialize_cdr(data, message_type)
+        return self.typestore.deserialize_cdr(data, message_type)
 
     def _records(self) -> Iterator[Any]:
         with self._path.open("rb") as file:

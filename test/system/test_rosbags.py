@@ -1,0 +1,132 @@
+"""Other people's tools read our bags, and `convert` mends those of earlier versions."""
+
+import shutil
+from collections import Counter
+from pathlib import Path
+
+import pytest
+import yaml
+from mcap.reader import make_reader
+from mcap.records import Channel, DataEnd, Message, Metadata, Schema
+from mcap.stream_reader import StreamReader
+from mcap.writer import CompressionType, Writer
+from rosbags.highlevel import AnyReader, AnyReaderError
+
+from commands import GAITLOOP, wait_until
+from tables import assert_same, edited, read_rows, write_table
+from trial_tools.recordings import read_recording
+
+ROOT = Path(__file__).parents[2]
+PROFILES = sorted(path.stem for path in (ROOT / "src/bringup/bringup/profiles").glob("*.yaml"))
+STORED_TRIAL = ROOT / "test/promises/stored/trial"
+PATIENT = ("--set", "safety.input_timeout_s=2")
+
+
+def decoded(bag):
+    """How many messages of each topic rosbags has decoded. It raises at any that it cannot."""
+    counts = Counter()
+    with AnyReader([bag]) as reader:
+        for connection, _, data in reader.messages():
+            reader.deserialize(data, connection.msgtype)
+            counts[connection.topic] += 1
+    return counts
+
+
+def assert_rosbags_converts(gaitloop, bag):
+    """To ROS 1, for which it must decode every message."""
+    ros1 = gaitloop.folder / "ros1.bag"
+    gaitloop.spawn(Path(GAITLOOP).with_name("rosbags-convert"), "--src", bag, "--dst", ros1).wait()
+    assert decoded(ros1) == decoded(bag)
+
+
+def custom_data(bag):
+    metadata = yaml.safe_load((bag / "metadata.yaml").read_text())
+    return metadata["rosbag2_bagfile_information"]["custom_data"]
+
+
+def records(bag):
+    with (bag / "bag_0.mcap").open("rb") as file:
+        return [
+            (channel.topic, message.log_time, message.data)
+            for _, channel, message in make_reader(file).iter_messages(log_time_order=False)
+        ]
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize(
+    "command", [("demo",), ("run", "--sim", "--arm", "--processes")], ids=["demo", "run"]
+)
+def test_rosbags_reads_every_message_of_a_leg(command, profile, gaitloop, tmp_path):
+    trial = tmp_path / "trial"
+    running = gaitloop.start(*command, "--profile", profile, *PATIENT, "--out", trial)
+    running.pids(trial)
+    wait_until(lambda: len(read_rows(trial / "events.csv")) > 1)
+    running.stop()
+    expected = {"/joint_states", "/leg/markers", "/gait/state", "/gait/events", "/diagnostics"}
+    assert expected <= decoded(trial / "bag").keys()
+    assert_rosbags_converts(gaitloop, trial / "bag")
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_rosbags_reads_every_message_of_a_replay(profile, gaitloop, walk, tmp_path):
+    write_table(tmp_path / "walk.csv", edited(walk, slice(600)))
+    gaitloop("replay", "walk.csv", "--profile", profile, "--rate", 4, "--out", "trial")
+    assert decoded(tmp_path / "trial/bag")["/gait/state"] == 600
+    assert_rosbags_converts(gaitloop, tmp_path / "trial/bag")
+
+
+def test_rosbags_reads_every_message_of_a_converted_table(gaitloop, walk, tmp_path):
+    write_table(tmp_path / "walk.csv", edited(walk, slice(200)))
+    gaitloop("convert", "walk.csv", "bag")
+    assert decoded(tmp_path / "bag") == {f"/{stream}": 200 for stream in walk.streams}
+    assert_rosbags_converts(gaitloop, tmp_path / "bag")
+
+
+@pytest.fixture
+def padded(tmp_path):
+    """A stored trial whose /joint_states end in spare bytes, as an earlier recorder left them."""
+    trial = shutil.copytree(STORED_TRIAL, tmp_path / "padded")
+    with (
+        (STORED_TRIAL / "bag/bag_0.mcap").open("rb") as old,
+        (trial / "bag/bag_0.mcap").open("wb") as new,
+    ):
+        writer = Writer(new, chunk_size=50_000, compression=CompressionType.NONE)
+        writer.start("ros2", "gaitloop")
+        topics = {}
+        for one in StreamReader(old).records:
+            if isinstance(one, Metadata):
+                writer.add_metadata(one.name, one.metadata)
+            elif isinstance(one, Schema):
+                writer.register_schema(one.name, one.encoding, one.data)
+            elif isinstance(one, Channel):
+                writer.register_channel(one.topic, "cdr", one.schema_id, one.metadata)
+                topics[one.id] = one.topic
+            elif isinstance(one, Message):
+                spare = b"\xaa" * 8 * (topics[one.channel_id] == "/joint_states")
+                writer.add_message(one.channel_id, one.log_time, one.data + spare, one.log_time)
+            elif isinstance(one, DataEnd):
+                break
+        writer.finish()
+    return trial
+
+
+@pytest.mark.parametrize("within", ["", "bag", "bag/bag_0.mcap"])
+def test_convert_mends_an_earlier_bag_and_keeps_all_of_it(within, padded, gaitloop, tmp_path):
+    with pytest.raises(AnyReaderError, match="size mismatch"):
+        decoded(padded / "bag")
+    gaitloop("convert", padded / within, "mended")
+    assert decoded(tmp_path / "mended") == decoded(STORED_TRIAL / "bag")
+    assert records(tmp_path / "mended") == records(STORED_TRIAL / "bag")
+    assert custom_data(tmp_path / "mended") == custom_data(STORED_TRIAL / "bag")
+    assert_same(read_recording(padded), read_recording(tmp_path / "mended"))
+    assert_rosbags_converts(gaitloop, tmp_path / "mended")
+
+
+def test_convert_mends_a_bag_that_was_cut_off(padded, gaitloop, tmp_path):
+    (padded / "bag/metadata.yaml").unlink()
+    cut = padded / "bag/bag_0.mcap"
+    cut.write_bytes(cut.read_bytes()[: cut.stat().st_size // 2])
+    assert "was cut off" in gaitloop("convert", padded, "mended").stdout
+    kept, whole = records(tmp_path / "mended"), records(STORED_TRIAL / "bag")
+    assert len(kept) == decoded(tmp_path / "mended").total() > len(whole) // 3
+    assert kept == whole[: len(kept)]
