@@ -1,5 +1,6 @@
-"""Serves the page of `gaitloop watch` to this machine. It takes nothing in."""
+"""Serves the page of `gaitloop watch` to its user, on this machine. It takes nothing in."""
 
+import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -8,9 +9,11 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 from gait_core.errors import UserError
+from trial_tools.view.local_user import user_of
 
 _HOST = "127.0.0.1"
 _POLICY = "default-src 'none'; connect-src 'self'; script-src 'self'; style-src 'unsafe-inline'"
+_ROOT = 0  # who can read everything anyway
 _HERE = Path(__file__).parent
 
 
@@ -27,10 +30,16 @@ def serving(state: Callable[[], bytes], port: int) -> Iterator[str]:
         protocol_version = "HTTP/1.1"
         disable_nagle_algorithm = True
 
+        def setup(self) -> None:
+            super().setup()
+            self._user = user_of(self.client_address, self.connection.getsockname())
+
         def do_GET(self) -> None:
             # Another name is a web page that has pointed its own at this machine.
             if self.headers.get("Host", "").partition(":")[0] not in (_HOST, "localhost"):
                 self.send_error(HTTPStatus.FORBIDDEN, "open this page as localhost")
+            elif self._user not in (os.geteuid(), _ROOT):
+                self.send_error(HTTPStatus.FORBIDDEN, "open this page as the user who ran watch")
             elif self.path not in routes:
                 self.send_error(HTTPStatus.NOT_FOUND)
             else:
