@@ -1,12 +1,14 @@
 """A user's node that listens to a leg, sends it samples and intent, and asks to arm it.
 
-`python visitor.py LEG_ADDRESS NAMESPACE` prints what came of that. No address is this machine.
+`python visitor.py LEG_ADDRESS NAMESPACE [PORT...]` prints what came of that. No address is this
+machine. With ports, it calls at those instead of DDS's usual ones.
 """
 
 import json
 import os
 import sys
 import time
+from pathlib import Path
 
 import rclpy
 from gait_msgs.msg import ActuatorState, GaitState, Intent
@@ -19,8 +21,14 @@ from gait_core.ros.network import reach_only
 STAY_S = 4  # longer than DDS's three between announcements
 PATIENCE_S = 30  # on the leg's own machine, where an answer is expected and ends the visit
 
-address, namespace = sys.argv[1:]
+address, namespace, *ports = sys.argv[1:]
 reach_only(os.environ, [address] if address else [])
+if ports:
+    profile = Path(os.environ["FASTDDS_DEFAULT_PROFILES_FILE"])
+    called = f"<address>{address}</address>"
+    between = "</udpv4></locator><locator><udpv4>"
+    calls = between.join(f"{called}<port>{port}</port>" for port in ports)
+    profile.write_text(profile.read_text().replace(called, calls))
 rclpy.init(args=["--ros-args", "--disable-external-lib-logs"])
 node, heard, answer = rclpy.create_node("visitor", namespace=namespace), set(), None
 for kind, topic in (

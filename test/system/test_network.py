@@ -17,6 +17,7 @@ from gait_core.errors import UserError
 from tables import pins, read_rows, read_summary
 
 LEG, LAPTOP = "192.0.2.1", "192.0.2.2"  # reserved for examples, and routed nowhere
+STRANGER = "192.0.2.3"
 RUN = ("run", "--profile", "knee", "--sim", "--set", "safety.input_timeout_s=2")
 STANDING = ("--set", "sim.scenario=stand", "--set", "knee.strategy=reactive")  # open once armed
 SHARED = ("--set", f"network.viewers={LAPTOP}")
@@ -65,12 +66,27 @@ def hosts():
 
 
 @pytest.fixture
+def stranger(hosts):
+    """A third machine on the same cable."""
+    name = f"gaitloop-{os.getpid()}-stranger"
+    ip("netns", "add", name)
+    try:
+        ip("-n", hosts[1], "link", "add", "tap", "link", "cable", "netns", name, "type", "macvlan")
+        ip("-n", name, "address", "add", f"{STRANGER}/24", "dev", "tap")
+        for link in ("lo", "tap"):
+            ip("-n", name, "link", "set", link, "up")
+        yield name
+    finally:
+        ip("netns", "delete", name)
+
+
+@pytest.fixture
 def on(gaitloop):
     return lambda host, *argv: gaitloop.spawn("ip", "netns", "exec", host, *argv)
 
 
-def visit(on, host, peer, namespace):
-    visitor = on(host, sys.executable, Path(__file__).parents[1] / "visitor.py", peer, namespace)
+def visit(on, host, *arguments):
+    visitor = on(host, sys.executable, Path(__file__).parents[1] / "visitor.py", *arguments)
     return json.loads(visitor.wait().stdout)
 
 
@@ -110,6 +126,23 @@ def test_a_named_machine_watches_and_cannot_arm_or_feed_the_leg(hosts, on, tmp_p
     assert {row["value"] for row in read_rows(trial / "outputs.csv")} == {"1"}
     rows = read_rows(trial / "samples.csv")[100:before_stop]
     assert {(row["stumble"], row["valve"]) for row in rows} == {("0", "0")}
+
+
+@pytest.mark.parametrize("listed", [LAPTOP, f"{LAPTOP},{STRANGER}"])
+def test_only_the_machines_that_are_named_are_served(listed, hosts, stranger, on, tmp_path):
+    leg, laptop = hosts
+    running = on(leg, GAITLOOP, *RUN, "--set", f"network.viewers={listed}", "--out", "trial")
+    relay = running.pids(tmp_path / "trial")["relay"]
+    assert "gait/state" in visit(on, laptop, LEG, "/")["heard"]
+    sockets = on(leg, "ss", "--no-header", "-uanp").wait().stdout.splitlines()
+    ports = [line.split()[3].split(":")[1] for line in sockets if f"pid={relay}," in line]
+    # It calls at the relay's own ports, so that their being unusual does not decide this.
+    seen = visit(on, stranger, LEG, "/", *ports)
+    if STRANGER in listed:
+        assert "gait/state" in seen["heard"]
+    else:
+        assert (seen["nodes"], seen["heard"]) == ([], [])
+    running.stop()
 
 
 def test_two_legs_are_watched_apart_and_walk_on_when_the_link_is_lost(hosts, on, tmp_path):

@@ -35,7 +35,8 @@ def _messages(link: socket.socket) -> Iterator[bytes]:
 
 
 def _publish(graph: Graph, viewers: Sequence[str], messages: Iterator[bytes]) -> None:
-    with RosProcess(graph.domain_id, viewers) as ros:
+    # On DDS's usual port, a stranger could slip in while the node is made and not yet filtered.
+    with RosProcess(graph.domain_id, viewers, unlisted=True) as ros:
         node = ros.add(BystanderNode("relay", graph.namespace))
         publishers = {
             topic.encode(): node.create_publisher(kind, topic, _QUEUE_DEPTH)

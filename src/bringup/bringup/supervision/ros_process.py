@@ -12,6 +12,7 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from rclpy.utilities import get_rmw_implementation_identifier, try_shutdown
 
+from bringup.network.senders import hear_only
 from gait_core.errors import UserError
 from gait_core.ros.executor import LeanExecutor
 from gait_core.ros.network import _MIDDLEWARE, reach_only
@@ -32,7 +33,7 @@ def _check_middleware() -> None:
 
 
 class RosProcess:
-    """A context and its executor. It is on loopback unless given other machines as `peers`."""
+    """A context and its executor. It is on loopback, or else hears only its `peers`."""
 
     def __init__(
         self,
@@ -40,17 +41,18 @@ class RosProcess:
         peers: Sequence[str] = (),
         batching: bool = False,
         remaps: Mapping[str, str] | None = None,
+        unlisted: bool = False,
     ) -> None:
-        """`remaps` give topics of all its nodes other names."""
+        """`remaps` give topics of all its nodes other names. `unlisted` is as for `reach_only`."""
         self._rules = [f"{usual}:={new}" for usual, new in (remaps or {}).items()]
         self.stop_requested = False
         self.cleanup = ExitStack()  # runs before ROS ends
-        self._domain_id, self._peers = domain_id, peers
+        self._domain_id, self._peers, self._unlisted = domain_id, peers, unlisted
         self._executor = LeanExecutor(self._after_callbacks, batching, self._unhurried)
 
     def __enter__(self) -> Self:
         _check_middleware()
-        reach_only(os.environ, self._peers)
+        reach_only(os.environ, self._peers, unlisted=self._unlisted)
         # rclpy's own handlers end the context under running callbacks, and ignore SIGHUP.
         for number in _STOP_SIGNALS:
             self.cleanup.callback(signal.signal, number, signal.signal(number, self._request_stop))
@@ -68,6 +70,8 @@ class RosProcess:
 
     def add(self, node: NodeT) -> NodeT:
         self.cleanup.callback(node.destroy_node)
+        if self._peers:
+            hear_only(self._peers)
         self._executor.add_node(node)
         return node
 

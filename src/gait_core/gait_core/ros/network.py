@@ -14,6 +14,7 @@ from gait_core.errors import UserError
 
 _LOOPBACK_PROFILE = Path(__file__).with_name("loopback.xml")
 _XML_NAMESPACE = "http://www.eprosima.com"
+_CALL_PERIOD = "<sec>0</sec><nanosec>500000000</nanosec>"
 # Only Fast DDS reads our profile. rclpy loads the middleware when it is imported, so a process
 # must have these before then.
 _MIDDLEWARE = "rmw_fastrtps_cpp"
@@ -36,11 +37,15 @@ def confine_to_loopback(environment: MutableMapping[str, str]) -> None:
 
 
 def reach_only(
-    environment: MutableMapping[str, str], peers: Sequence[str], and_loopback: bool = False
+    environment: MutableMapping[str, str],
+    peers: Sequence[str],
+    and_loopback: bool = False,
+    unlisted: bool = False,
 ) -> None:
     """Edits an environment so that ROS calls on those machines, and by default not on 127.0.0.1.
 
     It listens only on the addresses that face them. Without any peer, it stays on loopback.
+    `unlisted`, it listens on a port that only those whom it calls are told of.
     """
     if not peers:
         confine_to_loopback(environment)
@@ -55,11 +60,27 @@ def reach_only(
         for address in addresses:
             parent.append(entry := copy.deepcopy(pattern))
             next(entry.iter(f"{{{_XML_NAMESPACE}}}address")).text = address
+    if unlisted:
+        _move_discovery(profile.getroot())
     descriptor, path = tempfile.mkstemp(".xml", "gaitloop-dds-")
     atexit.register(os.unlink, path)
     with os.fdopen(descriptor, "wb") as file:
         profile.write(file)
     _use_profile(environment, path)
+
+
+def _move_discovery(profile: ElementTree.Element) -> None:
+    """To any free port. Nobody can now call first, so it calls more often."""
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+        probe.bind(("", 0))
+        port = probe.getsockname()[1]
+    additions = {
+        "metatrafficUnicastLocatorList/{*}locator": f"<udpv4><port>{port}</port></udpv4>",
+        "discovery_config": f"<leaseAnnouncement>{_CALL_PERIOD}</leaseAnnouncement>",
+    }
+    for place, text in additions.items():
+        (parent,) = profile.iterfind(f".//{{*}}{place}")
+        parent.extend(ElementTree.fromstring(f'<added xmlns="{_XML_NAMESPACE}">{text}</added>'))
 
 
 def reachable(peers: Sequence[str]) -> list[str]:
