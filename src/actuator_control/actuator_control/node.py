@@ -15,18 +15,21 @@ from actuator_control._others import DeviceError
 from actuator_control._pin_claims import PinClaims
 from actuator_control.control import ActuatorControl
 from actuator_control.guard import GuardedOutputs
+from actuator_control.rate_watch import RateWatch
 from gait_core.matching import Match
 from gait_core.ros.node import LoopNode, Wiring
+from gait_core.ros.sensor_messages import serialized_stamp_ns
 from gait_core.ros.topics import (
     ACTUATOR_STATE,
     ANKLE_REFERENCE,
     GAIT_STATE,
     INTENT,
     OTHER_ACTUATORS,
+    TOPICS,
 )
-from gait_core.samples import MARKER, NS_PER_S, Sample, streams_of
+from gait_core.samples import MARKER, NS_PER_S, SENSOR_STREAMS, Sample, streams_of
 from gait_core.screening import Screen
-from gait_core.states import ActuatorState, GateState
+from gait_core.states import ActuatorState, GaitState, GateState
 
 _REPEAT_PERIOD_S = 0.5
 _PIN_CHECK_PERIOD_S = 0.1
@@ -54,7 +57,7 @@ class ActuatorNode(LoopNode):
         self._arm_button = ArmButton()
         self._period_s = 1 / wiring.profile.sensors.imu.rate_hz
         self._timeout_s = wiring.profile.safety.input_timeout_s
-        # Other people's drivers may stamp by any clock, so only our own stamps show lateness.
+        # Other people's drivers may stamp by any clock, so only our own stamps show latency.
         self._own_stamps = wiring.profile.sensors.source != "topics" and not wiring.replaying
         self.overruns = 0 if self._own_stamps else None
         self._updated_s: float | None = None
@@ -64,11 +67,13 @@ class ActuatorNode(LoopNode):
         self._send_others = self.sender(OTHER_ACTUATORS) if wiring.profile.actuators else None
         publishes = wiring.profile.ankle.publish_reference
         self._send_reference = self.sender(ANKLE_REFERENCE) if publishes else None
-        self._stamps = StampWatch()
+        self._stamps, self._rate = StampWatch(), RateWatch()
+        self._newest_ns: int | None = None  # the latest stamp from such a driver
         sensed = [topic for topic in wiring.profile.sensors.columns() if topic != MARKER]
         if wiring.profile.sensors.source == "topics" and not wiring.replaying:
             for topic in sensed:
                 self.receive(topic, partial(self._stamps.take, topic))
+            self._follow_driver(next(one for one in SENSOR_STREAMS if one in sensed))
         # What this process sends reaches its own nodes directly, whoever else publishes on it.
         inputs = [*sensed, GAIT_STATE, INTENT]
         self._shielded = [topic for topic in inputs if topic in wiring.sent]
@@ -90,11 +95,12 @@ class ActuatorNode(LoopNode):
             return
         gate = self._control.gate
         before = gate.state
-        self._watch_publishers(now_s)
+        silent = self._updated_s is not None and now_s - self._updated_s > self._timeout_s
+        gate.hold(self._watch_publishers(now_s) or ("" if silent else self._rate.problem))
         if self._updated_s is None:
             if cause := self._stamps.problem():
                 gate.trip(cause)
-        elif now_s - self._updated_s > self._timeout_s:
+        elif silent:
             gate.trip(self._stamps.problem() or f"input stopped for over {self._timeout_s:g} s")
         self._with_pins(partial(self._watch, now_s))
         if self._claims is not None and self._claims.safety_is_asked_for():
@@ -125,10 +131,11 @@ class ActuatorNode(LoopNode):
 
     def _update(self, match: Match) -> None:
         self._updated_s = time.monotonic()
-        if self._own_stamps and self._age_s(match.stamp_ns) > self._timeout_s:
+        if self._lateness_s(match.stamp_ns) > self._timeout_s:
             self._control.gate.trip(f"input is over {self._timeout_s:g} s late")
         frame = self._screen.frame(match)
         gait, intent = match.items.get(GAIT_STATE), match.items[INTENT]
+        self._rate.take(self._updated_s, self._set_rate_hz(gait))
         if gait is not None and (cause := self._stamps.problem()):
             problem = gait.problem or intent.problem or frame.problem(self._control.needs)
             gait = replace(gait, problem=cause) if problem.endswith("is missing") else gait
@@ -144,15 +151,38 @@ class ActuatorNode(LoopNode):
     def _age_s(self, stamp_ns: int) -> float:
         return (self.wiring.clock.now_ns() - stamp_ns) / NS_PER_S
 
-    def _watch_publishers(self, now_s: float) -> None:
+    def _lateness_s(self, stamp_ns: int) -> float:
+        if self._own_stamps:
+            return self._age_s(stamp_ns)
+        return 0.0 if self._newest_ns is None else (self._newest_ns - stamp_ns) / NS_PER_S
+
+    def _follow_driver(self, topic: str) -> None:
+        """A queue of one always has the newest sample, however many wait for a slow loop."""
+
+        def note(data: bytes) -> None:
+            self._newest_ns = serialized_stamp_ns(data)
+
+        qos = self.wiring.qos(best_effort=True)
+        qos.depth = 1
+        self.create_subscription(TOPICS[topic].message_type, topic, note, qos, raw=True)
+
+    def _set_rate_hz(self, gait: GaitState | None) -> float:
+        """Without the shank's IMU the FSRs set the pace, and they may be read less often."""
+        sensors = self.wiring.profile.sensors
+        if sensors.fsr.channels and (gait is None or gait.shank_rate_rad_s is None):
+            return min(sensors.imu.rate_hz, sensors.fsr.rate_hz)
+        return sensors.imu.rate_hz
+
+    def _watch_publishers(self, now_s: float) -> str:
+        """Returns the fault, if there is one."""
         if fault := second_publisher(self._exposed, self.count_publishers):
             fault += ": stop it, or give it another ROS_DOMAIN_ID or namespace"
             self._troubles[fault] = None
-        self._control.gate.hold(fault)
         if now_s - self._bystanders_s >= _BYSTANDER_PERIOD_S:
             self._bystanders_s = now_s
             if notice := second_publisher(self._shielded, self.count_publishers):
                 self._troubles[f"{notice}: the leg and its trial ignore it"] = None
+        return fault
 
     def _watch(self, now_s: float, outputs: GuardedOutputs) -> None:
         if problem := outputs.beat():

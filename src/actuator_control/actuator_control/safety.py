@@ -1,6 +1,7 @@
 """The safety gate: a state machine with no I/O that says whether outputs may move.
 
-Times are sample stamps. The silence of the input is timed outside, and reported with `trip`.
+Times are sample stamps. The input's silence and rate are timed outside, and reported with `trip`
+and `hold`.
 """
 
 from collections import deque
