@@ -5,10 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from bringup.network.isolation import live_namespace
 from gait_core.errors import UserError
+from gait_core.yaml_text import parse_yaml
 
 ROS_ARGS = "--ros-args"
 SIM_TIME = "use_sim_time"
@@ -110,11 +109,6 @@ def _take(asked: Asked, flag: str, rest: Iterator[str]) -> None:
         if flag in ("-r", "--remap"):
             asked._remap(name, text)
         else:
-            asked.parameters.append((name, _yaml_value(name, text)))
-
-
-def _yaml_value(name: str, text: str) -> Any:
-    try:  # this loader takes off quotes, and leaves numbers for the profile to read
-        return yaml.load(text, yaml.BaseLoader)
-    except (yaml.YAMLError, RecursionError):
-        raise UserError(f"the parameter {name} cannot be {text!r}: ROS reads it as YAML") from None
+            # This takes off quotes, and leaves the rest for the profile to read.
+            origin = f"the parameter {name} cannot be {text[:60]!r}, which"
+            asked.parameters.append((name, parse_yaml(text, origin, all_text=True)))
