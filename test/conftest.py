@@ -97,6 +97,13 @@ def gaitloop(tmp_path, domain_id):
 
 
 @pytest.fixture
+def our_plug_ins(gaitloop):
+    """Lets the commands import the parts in this folder."""
+    paths = (str(Path(__file__).parent), gaitloop.environment.get("PYTHONPATH"))
+    gaitloop.environment["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+
+
+@pytest.fixture
 def page():
     with open_page() as opened:
         yield opened

@@ -7,23 +7,26 @@ from contextlib import contextmanager
 from functools import cached_property, reduce
 from typing import Any
 
-from bringup.assembly.graph import ACTUATOR, STAGES
+from bringup.assembly.graph import ACTUATOR, RECORDER, STAGES
 from bringup.network.isolation import live_domain_id, live_namespace
+from bringup.supervision.hang_watch import HUNG
 from bringup.supervision.ros_process import RosProcess
 from gait_core._live_settings import refusal
 from gait_core.errors import UserError
 from gait_core.profile import Profile
-from gait_core.profile.loading import _parse, _without_importing
+from gait_core.profile.loading import _without_importing
 from gait_core.profile.settings import list_settings
 from gait_core.ros._parameters import LIVE_KEYS, STARTING_PROFILE
 from gait_core.ros._remote_node import RemoteNode
 from gait_core.states import GateState
+from gait_core.yaml_text import parse_yaml
 
 _FIND_S = 5.0
 _ARM_S = 5.0
 _CHANGE_S = 5.0
 _RETRY_S = 0.2
 _HEALTH_S = 2.5  # two of each node's reports
+_HANG_S = 6.0  # the recorder tells of one by then, whatever the timeout
 
 
 @contextmanager
@@ -31,7 +34,9 @@ def running_leg(name: str) -> Iterator["Leg"]:
     namespace, domain_id = live_namespace(name), live_domain_id()
     with RosProcess(domain_id) as ros:
         node = ros.add(RemoteNode(namespace, lambda: ros.stop_requested))
-        if not node.until(lambda: namespace in node.namespaces_of(ACTUATOR), _FIND_S):
+        found = node.until(lambda: namespace in node.namespaces_of(ACTUATOR), _FIND_S)
+        # A process that is frozen cannot be found, but its recorder can.
+        if not (found or namespace in node.namespaces_of(RECORDER)):
             others = [one for one in node.namespaces_of(ACTUATOR) if not one.startswith("/desk_")]
             mend = (
                 f"choose one with --namespace {' or '.join(others)}"
@@ -63,10 +68,17 @@ class Leg:
     def status(self) -> list[str]:
         node = self._node
         node.until(lambda: node.state and node.health.keys() >= {*STAGES}, _HEALTH_S)
+        node.state = None  # which may be from before a hang
+        node.until(lambda: node.state or self._hang(), _HANG_S)
+        if hang := self._hang():
+            return [f"The leg is in a fault: {hang}."]
         if node.state is None:
             raise UserError("the leg does not answer: it may be starting, or have hung")
         lines = [f"The leg is {_WORDS[node.state.state]}: {node.state.reason}."]
-        lines += [f"  {name}: {text}" for name, text in sorted(node.health.items())]
+        health = dict.fromkeys(STAGES, "does not answer") | node.health
+        lines += [f"  {name}: {text}" for name, text in sorted(health.items())]
+        if not node.health.keys() >= {*STAGES}:  # then it would not tell its settings either
+            return lines
         for key, value in self.live_values().items():
             if value != (was := reduce(dict.__getitem__, key.split("."), self._started_with)):
                 lines.append(f"Tuned: {key} is {value}, and was {was} at the start.")
@@ -108,6 +120,11 @@ class Leg:
 
         return self._node.until(changed, _CHANGE_S)
 
+    def _hang(self) -> str:
+        """What the recorder says of the outputs, while the loop itself says nothing."""
+        notices = self._node.notices.get(RECORDER, ()) if self._node.state is None else ()
+        return next((text for text in notices if text.startswith(HUNG)), "")
+
     @cached_property
     def _described(self) -> dict[str, dict[str, Any]]:
         wanted = dict.fromkeys(STAGES, (LIVE_KEYS,)) | {ACTUATOR: (LIVE_KEYS, STARTING_PROFILE)}
@@ -132,7 +149,7 @@ _WORDS = {GateState.ARMED: "armed", GateState.DISARMED: "disarmed", GateState.FA
 
 
 def _value(key: str, text: str) -> Any:
-    value = _parse(text, f"the value of {key}")
+    value = parse_yaml(text, f"the value of {key}")
     try:
         return value if isinstance(value, bool) else float(value)
     except (TypeError, ValueError):

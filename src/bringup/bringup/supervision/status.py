@@ -23,6 +23,14 @@ _BAR_WIDTH = 30
 _GATE_STYLES = {GateState.DISARMED: "yellow", GateState.ARMED: "green", GateState.FAULT: "bold red"}
 
 
+def _valve_words(closure: float | None) -> str:
+    return {0.0: "open", 1.0: "locked", None: "unknown"}.get(closure) or f"{closure:.0%} closed"
+
+
+def _beside(done: str, wanted: str) -> str:
+    return done if done == wanted else f"{done} (controller: {wanted})"
+
+
 class _Console(Console):
     def on_broken_pipe(self) -> None:
         self.quiet = True  # a trial goes on when its reader leaves
@@ -111,13 +119,19 @@ class Status:
         if gait.knee_angle_rad is not None:
             knee_deg = math.degrees(gait.knee_angle_rad)
             lines["knee"] = (f"{round(knee_deg)}°", max(knee_deg, 0) / 90)
-        if actuator is not None and (closure := actuator.command.valve_closure) is not None:
-            lines["valve"] = (
-                {0.0: "open", 1.0: "locked"}.get(closure, f"{closure:.0%} closed"),
-                closure,
-            )
-        if actuator is not None and actuator.command.solenoid is not None:
-            lines["solenoid"] = (actuator.command.solenoid, None)
+        return lines | (self._output_lines(actuator) if actuator else {})
+
+    def _output_lines(self, actuator: ActuatorState) -> dict[str, tuple[str, float | None]]:
+        """What the outputs do. Only a trial that drives none shows its commands in their place."""
+        profile, wanted = self._graph.profile, actuator.command
+        done = actuator.output if self._graph.kind != "replay" and profile.board.outputs else wanted
+        lines: dict[str, tuple[str, float | None]] = {}
+        if profile.knee.strategy != "none":
+            text = _beside(_valve_words(done.valve_closure), _valve_words(wanted.valve_closure))
+            lines["valve"] = (text, done.valve_closure)
+        if profile.ankle.strategy != "none":
+            text = _beside(done.solenoid or "unknown", wanted.solenoid or "unknown")
+            lines["solenoid"] = (text, None)
         return lines
 
     def _elapsed_s(self) -> float:

@@ -16,10 +16,12 @@ from bringup.assembly.planning import open_trial
 from bringup.deployment import systemd
 from bringup.host import PAUSE_SIGNAL, RESUME_SIGNAL, Host, _nothing_recorded
 from bringup.supervision._late_reports import leave_report, reports_are_left
+from bringup.supervision.hang_watch import HangWatch
 from bringup.supervision.keyboard import keys
 from bringup.supervision.reaping import reap
 from bringup.supervision.ros_process import _check_middleware
 from bringup.supervision.status import Status
+from gait_core.saving import save_text
 from trial_tools.trials._room import room_at
 
 if TYPE_CHECKING:
@@ -60,10 +62,8 @@ class _Children:
         return pids | ({"guard": int(guard.read_text())} if guard.exists() else {})
 
     def write_pids(self, **others: int) -> None:
-        draft = self._graph.folder / "pids.draft"
         with suppress(OSError):  # a full disk, which the recorder reports
-            draft.write_text(json.dumps(self.pids() | others) + "\n")
-            draft.rename(draft.with_suffix(".json"))
+            save_text(self._graph.folder / "pids.json", json.dumps(self.pids() | others) + "\n")
 
     def terminate(self) -> None:
         for process in self.processes.values():
@@ -128,10 +128,11 @@ def _supervise(
     graph: Graph, host: Host, children: _Children, recorder: "RecorderNode", status: Status
 ) -> None:
     recording, paused = False, graph.paused
+    hang_watch = HangWatch(graph, lambda: recorder.actuator)
 
     def is_over() -> bool:
         nonlocal recording, paused
-        status.show(recorder.actuator)
+        status.show(hang_watch.actuator())
         if not recording and recorder.actuator and recorder.first_row_s is not None:
             recording = True
             children.write_pids(**({"relay": host.sharer.process.pid} if host.sharer else {}))

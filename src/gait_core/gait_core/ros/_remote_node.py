@@ -14,7 +14,7 @@ from std_srvs.srv import SetBool
 
 from gait_core.errors import UserError
 from gait_core.ros.bystander import BystanderNode
-from gait_core.ros.diagnostics import own_statuses
+from gait_core.ros.diagnostics import NOTICE, own_statuses
 from gait_core.ros.topics import ACTUATOR_STATE, CHANGES, DIAGNOSTICS, TOPICS
 from gait_core.states import ActuatorState, Change
 
@@ -27,6 +27,7 @@ class RemoteNode(BystanderNode):
         super().__init__(f"command_{os.getpid()}", namespace)
         self.state: ActuatorState | None = None
         self.health: dict[str, str] = {}  # by node
+        self.notices: dict[str, list[str]] = {}  # likewise: the warnings that still hold
         self.changes: list[Change] = []
         self._interrupted = interrupted
         self._clients_by_name: dict[str, Any] = {}
@@ -98,4 +99,6 @@ class RemoteNode(BystanderNode):
 
     def _take_health(self, message: DiagnosticArray) -> None:
         for status in own_statuses(message, self.get_namespace()):
-            self.health[status.name.rpartition("/")[2]] = status.message
+            node = status.name.rpartition("/")[2]
+            self.health[node] = status.message
+            self.notices[node] = [one.value for one in status.values if one.key == NOTICE]
