@@ -16,7 +16,6 @@ from gait_core.samples import SENSOR_STREAMS
 _NODES = {*STAGES, RECORDER, PLAYER, "view", "serial", *(s.split("/")[0] for s in SENSOR_STREAMS)}
 _PARAMETERS = "ros__parameters"
 _WILDCARDS = {"**": r"(/\w+)*", "*": r"/\w+"}
-_MAX_DEPTH = 12  # a YAML alias can hold itself
 # Every node has these, so they are in the output of `ros2 param dump`.
 _ALREADY = {SIM_TIME: "false", "start_type_description_service": "true"}
 
@@ -110,9 +109,9 @@ def _in_file(path: Path, namespace: str) -> list[tuple[str, Any]]:
     return found
 
 
-def _sections(group: Any, path: Path, node: str = "", depth: int = 0) -> Iterator[tuple[str, Any]]:
+def _sections(group: Any, path: Path, node: str = "") -> Iterator[tuple[str, Any]]:
     """Each node's full name, which may be written as nested keys, and its parameters."""
-    if not isinstance(group, Mapping) or depth > _MAX_DEPTH or (_PARAMETERS in group and not node):
+    if not isinstance(group, Mapping) or (_PARAMETERS in group and not node):
         raise UserError(
             f"{path} is not a ROS parameter file at {node or 'its top'}: "
             f"put each parameter under a node's name and then {_PARAMETERS}"
@@ -121,11 +120,11 @@ def _sections(group: Any, path: Path, node: str = "", depth: int = 0) -> Iterato
         if key == _PARAMETERS:
             yield node, value
         else:
-            yield from _sections(value, path, f"{node}/{str(key).strip('/')}", depth + 1)
+            yield from _sections(value, path, f"{node}/{str(key).strip('/')}")
 
 
 def _flattened(group: Any, path: Path, prefix: str = "") -> Iterator[tuple[str, Any]]:
-    if not isinstance(group, Mapping) or prefix.count(".") > _MAX_DEPTH:
+    if not isinstance(group, Mapping):
         raise UserError(f"{_PARAMETERS} in {path} must hold lines of name: value")
     tables = {one.key for one in list_settings(Profile()) if one.kind == "table"}
     for key, value in group.items():

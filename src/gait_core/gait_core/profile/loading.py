@@ -5,13 +5,13 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-import yaml
 from pydantic import BaseModel, ValidationError
 
 from gait_core.errors import UserError, nearest
 from gait_core.profile.schema import FORMAT_VERSION, Profile
 from gait_core.profile.settings import Setting, _blank, _parts_with_settings, list_settings
 from gait_core.text import open_text
+from gait_core.yaml_text import parse_yaml
 
 _STARTS = {
     "profile": "start from the output of `gaitloop profile knee`",
@@ -19,30 +19,11 @@ _STARTS = {
 }
 
 
-class _StrictLoader(yaml.SafeLoader):
-    """Refuses a key given twice, where PyYAML would silently keep the last."""
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
-        seen = set()
-        for key, _ in node.value:
-            if str(key.value) in seen:
-                raise yaml.MarkedYAMLError(
-                    problem=f"{key.value} is given twice", problem_mark=key.start_mark
-                )
-            seen.add(str(key.value))
-        return super().construct_mapping(node, deep)
-
-
-# YAML 1.1 reads 060 as octal 48 and 1:30 as 90. Left as text, the schema converts or refuses them.
-for _tag in ("int", "float", "timestamp"):
-    _StrictLoader.add_constructor(f"tag:yaml.org,2002:{_tag}", lambda _, node: node.value)
-
-
 def read_profile_file(path: Path, kind: str = "profile") -> dict[str, Any]:
     """The settings in a YAML file, not yet validated."""
     try:
         with open_text(path) as file:
-            settings = _parse(file.read(), f"{kind} {path}")
+            settings = parse_yaml(file.read(), f"{kind} {path}")
     except UnicodeError:
         raise UserError(f"{kind} {path} is not UTF-8 text: save it as UTF-8") from None
     except (OSError, EOFError) as error:
@@ -102,36 +83,33 @@ def _refusal(error: ValidationError, defaults: BaseModel, *within: str) -> UserE
     return UserError(f"bad profile: {_explain(located, known)}")
 
 
-def _parse(text: str, origin: str) -> Any:
-    try:
-        return yaml.load(text, _StrictLoader)
-    except yaml.MarkedYAMLError as error:
-        line = f" at line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise UserError(f"{origin} is not valid YAML{line}: {error.problem}") from None
-    except (yaml.YAMLError, RecursionError):
-        raise UserError(f"{origin} is not YAML text: check that it is the right file") from None
-
-
-def _apply(settings: dict[str, Any], override: str) -> None:
+def parse_override(override: str) -> tuple[str, Any]:
+    """The key of a `KEY=VALUE`, and its value as a profile's file would give it."""
     key, equals, text = (part.strip() for part in override.partition("="))
     if not equals:
         raise UserError(f"the override {override!r} has no value: write it as KEY=VALUE")
     if key == "calibration":
-        settings[key] = read_profile_file(Path(text), "calibration")
-        return
+        return key, read_profile_file(Path(text), "calibration")
     known = {setting.key: setting for setting in list_settings(Profile())}
     of_a_part = key.startswith("parts.") and key.count(".") >= 2  # checked once it is imported
     if key not in known and not of_a_part:
         raise UserError(f"unknown setting {key!r}: did you mean {nearest(key, known)}?")
-    *sections, name = key.split(".")
-    for section in sections:
-        settings = settings.setdefault(section, {})
-        if not isinstance(settings, dict):
-            raise UserError(f"bad profile: {section} must be a group of settings")
     kind = "" if of_a_part else known[key].kind
     if kind == "list" and not text.startswith("["):
         text = f"[{text}]"
-    settings[name] = text if kind == "text" else _parse(text, f"the value of {key}")
+    return key, text if kind == "text" else parse_yaml(text, f"the value of {key}")
+
+
+def _apply(settings: dict[str, Any], override: str) -> None:
+    key, value = parse_override(override)
+    *sections, name = key.split(".")
+    for section in sections:
+        group = settings.get(section, {})
+        if not isinstance(group, dict):
+            raise UserError(f"bad profile: {section} must be a group of settings")
+        settings[section] = dict(group)  # through an alias, another section may share it
+        settings = settings[section]
+    settings[name] = value
 
 
 def _explain(error: Mapping[str, Any], known: Mapping[str, Setting]) -> str:
