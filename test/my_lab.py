@@ -3,6 +3,7 @@
 import random
 import sys
 from dataclasses import replace
+from pathlib import Path
 from typing import ClassVar
 
 import numpy as np
@@ -28,6 +29,13 @@ class MyKnee:
 
     def update(self, frame, gait, intent):
         return np.float64(self.closure)
+
+
+class TableKnee(MyKnee):
+    live = ()
+
+    class Settings(MyKnee.Settings):
+        table: Path
 
 
 class Told:

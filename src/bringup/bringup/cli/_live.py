@@ -7,6 +7,7 @@ import typer
 
 from bringup.cli.output import one_line
 from gait_core.errors import UserError
+from gait_core.saving import save_text
 
 _Namespace = Annotated[
     str, typer.Option(metavar="NAME", help="The leg's ROS namespace, if it was given one.")
@@ -54,8 +55,7 @@ def set_settings(
                 print(one_line(f"{key}={str(value).lower()}"))
         if save is not None:
             text = yaml.safe_dump(leg.tuned_settings(), sort_keys=False, allow_unicode=True)
-            with save.open("x", encoding="utf-8") as file:
-                file.write(text)
+            save_text(save, text)
             print(one_line(f"Saved. Start the leg with --profile {save} to use it."))
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from gait_core.errors import UserError
 from gait_core.profile import Profile, build_profile, read_profile_file
+from gait_core.profile.paths import find_files_beside
 
 SHIPPED = {path.stem: path for path in sorted(Path(__file__).parent.glob("*.yaml"))}
 
@@ -16,7 +17,9 @@ def profile_settings(name_or_path: str) -> dict[str, Any]:
         raise UserError(
             f"there is no profile {name_or_path!r}: give a YAML file or one of {', '.join(SHIPPED)}"
         )
-    return {"name": path.stem} | read_profile_file(path)
+    settings = {"name": path.stem} | read_profile_file(path)
+    find_files_beside(settings, path)
+    return settings
 
 
 def load_profile(name_or_path: str, overrides: Iterable[str] = ()) -> Profile:

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from gait_core.profile.section import Section, _part, number
+from gait_core.profile.section import Section, _part, file_path, number
 
 SensorSet = Literal[
     "heel",
@@ -108,13 +108,9 @@ class Gait(Section):
     use_thigh: bool = Field(
         True, description="Whether `learned` uses a thigh IMU, if there is one."
     )
-    model: str = Field("", description="The model file for `learned`. Empty means the shipped one.")
-    phases_model: str = Field(
-        "", description="The model file for a phase method that you have trained."
-    )
-    narx_model: str = Field(
-        "", description="The model file for `narx`. Empty means the shipped one."
-    )
+    model: str = file_path("The model file for `learned`. Empty means the shipped one.")
+    phases_model: str = file_path("The model file for a phase method that you have trained.")
+    narx_model: str = file_path("The model file for `narx`. Empty means the shipped one.")
     zero_crossing: ZeroCrossingSettings = ZeroCrossingSettings()
     fsr: FsrSettings = FsrSettings()
     emg: EmgSettings = EmgSettings()

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from gait_core.profile.section import Section, _part, number
+from gait_core.profile.section import Section, _part, file_path, number
 
 
 class IntentSettings(Section):
@@ -23,13 +23,9 @@ class IntentSettings(Section):
     use_thigh: bool = Field(
         True, description="Whether the `learned` methods use a thigh IMU, if there is one."
     )
-    stumble_model: str = Field(
-        "", description="The model file for `learned`. Empty means the shipped one."
+    stumble_model: str = file_path("The model file for `learned`. Empty means the shipped one.")
+    lstm_model: str = file_path("The model file for `lstm`. Empty means the shipped one.")
+    mode_model: str = file_path(
+        "The model file for the `learned` mode. Empty means the shipped one."
     )
-    lstm_model: str = Field(
-        "", description="The model file for `lstm`. Empty means the shipped one."
-    )
-    mode_model: str = Field(
-        "", description="The model file for the `learned` mode. Empty means the shipped one."
-    )
-    pca_model: str = Field("", description="The model file for `pca`. Empty means the shipped one.")
+    pca_model: str = file_path("The model file for `pca`. Empty means the shipped one.")

@@ -10,6 +10,7 @@ from gait_core.parts import KINDS, Kind
 from gait_core.samples import CHANNEL_NAME
 
 _NAME_LISTS = ("segments", "channels")
+FILE: Any = {"names_a_file": True}
 ChannelName = Annotated[str, Field(pattern=f"^{CHANNEL_NAME}$")]
 
 
@@ -17,6 +18,11 @@ def number(default: float, unit: str, low: float, high: float, description: str)
     return Field(
         default, ge=low, le=high, description=description, json_schema_extra={"unit": unit}
     )
+
+
+def file_path(description: str) -> Any:
+    """A setting that names a file, or is empty."""
+    return Field("", description=description, json_schema_extra=FILE)
 
 
 def _part(kind: str, default: Any, description: str, *words: str) -> Any:

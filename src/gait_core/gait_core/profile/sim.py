@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from gait_core.profile.section import Section, number
+from gait_core.profile.section import Section, file_path, number
 
 
 class Sim(Section):
@@ -17,8 +17,8 @@ class Sim(Section):
     seed: int = number(
         0, "", 0, 2**31 - 1, "The random seed. Another seed gives other strides, noise and bias."
     )
-    recording: str = Field(
-        "", description="A recording for the simulated chips to play, in place of the walker."
+    recording: str = file_path(
+        "A recording for the simulated chips to play, in place of the walker."
     )
     fault: Literal[
         "none",

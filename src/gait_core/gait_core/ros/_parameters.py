@@ -8,6 +8,7 @@ from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 
 from gait_core.errors import UserError
 from gait_core.profile import Profile
+from gait_core.profile.paths import portable_settings
 from gait_core.profile.settings import Setting, list_settings
 
 # Read-only: the keys that a node can change, with spaces between; and the profile as JSON.
@@ -42,7 +43,7 @@ def take_changes(
 
     for name, text in (
         (LIVE_KEYS, " ".join(live)),
-        (STARTING_PROFILE, json.dumps(profile.model_dump())),
+        (STARTING_PROFILE, json.dumps(portable_settings(profile))),
     ):
         node.declare_parameter(
             name, text, ParameterDescriptor(read_only=True), ignore_override=True
