@@ -6,7 +6,7 @@ Kernels renumber GPIO and PWM chips from one release to the next.
 import errno
 import fcntl
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO, Protocol, TypeVar
@@ -174,14 +174,14 @@ class Pins:
         self._header = HEADERS[self.kind]
 
     def find_line(self, pin: int) -> tuple[str, int]:
-        labels, line = self._look_up(self._header.gpio, pin, "GPIO")
+        labels, line = _look_up(self.kind, self._header.gpio, pin, "GPIO")
         for label in labels:
             if label in self._chips:
                 return self._chips[label], line
         raise UserError(f"no GPIO chip is labelled {labels[0]}: check board.kind")
 
     def find_pwm(self, pin: int) -> tuple[int, int]:
-        device, channel = self._look_up(self._header.pwm, pin, "PWM")
+        device, channel = _look_up(self.kind, self._header.pwm, pin, "PWM")
         for name, number in self._board.pwm_chips().items():
             if name.endswith(device):
                 routed = self._routed_pins(number)
@@ -225,11 +225,27 @@ class Pins:
         place = self.find_line(pin)
         return explained(lambda: self._board.open_line(*place, direction, bias), f"pin {pin}")
 
-    def _look_up(self, table: Mapping[int, FoundT], pin: int, function: str) -> FoundT:
-        if pin not in table:
-            choices = ", ".join(map(str, sorted(table)))
-            raise UserError(f"pin {pin} of a {self.kind} has no {function}: use one of {choices}")
-        return table[pin]
+
+def check_pins(kind: str, pwm_pins: Collection[int], gpio_pins: Collection[int]) -> None:
+    """Refuses pins that a board of this kind lacks. For `auto`, one kind must have them all."""
+    fits = [
+        name
+        for name, header in HEADERS.items()
+        if header.pwm.keys() >= {*pwm_pins} and header.gpio.keys() >= {*gpio_pins}
+    ]
+    if kind == "auto":
+        kind = next(iter(fits or HEADERS))
+    for pin in pwm_pins:
+        _look_up(kind, HEADERS[kind].pwm, pin, "PWM")
+    for pin in gpio_pins:
+        _look_up(kind, HEADERS[kind].gpio, pin, "GPIO")
+
+
+def _look_up(kind: str, table: Mapping[int, FoundT], pin: int, function: str) -> FoundT:
+    if pin not in table:
+        choices = ", ".join(map(str, sorted(table)))
+        raise UserError(f"pin {pin} of a {kind} has no {function}: use one of {choices}")
+    return table[pin]
 
 
 def explained(

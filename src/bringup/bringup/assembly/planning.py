@@ -11,9 +11,11 @@ from bringup._ros_options.remaps import checked_remaps
 from bringup.assembly.devices import WALK, _claim_pins, check_buses, make_safe
 from bringup.assembly.graph import Graph
 from bringup.network.isolation import claim_address, desk_address, live_domain_id, live_namespace
+from gait_core.board import check_pins
 from gait_core.errors import UserError
 from gait_core.profile import Profile
-from gait_core.samples import NS_PER_S
+from gait_core.profile.wearable import check_wearable
+from gait_core.samples import MARKER, NS_PER_S
 from sensor_drivers.wiring import check_wiring
 from trial_tools.recordings import SensorMap, read_recording
 from trial_tools.simulator.feed import Feed
@@ -25,7 +27,27 @@ from trial_tools.trials.processing import (
     with_recorded_calibration,
 )
 from trial_tools.trials.trial_files import make_trial_folder
-from trial_tools.wearers._mounting import less_advice, self_calibrated
+from trial_tools.wearers.mounting import Calibrating, with_mounting
+from trial_tools.wearers.no_strides import refuse_without_strides
+
+
+def check_leg(profile: Profile, composed: bool = True) -> None:
+    """Refuses all that the profile alone shows would keep a leg from running, on any machine."""
+    check_wearable(profile)
+    check_wiring(profile, composed)
+    pins = profile.header_pins()
+    if not profile.board.outputs:  # then only an input is opened
+        pins = {name: pin for name, pin in pins.items() if name == MARKER}
+    servo_pins = [pins.pop("valve")] if "valve" in pins else []
+    check_pins(profile.board.kind, servo_pins, pins.values())
+    Pipeline(profile)  # refuses a bad model or plug-in here, not in a process of the loop
+
+
+def check_profile(profile: Profile) -> None:
+    """Refuses a profile that runs neither composed nor as processes, or its simulation's file."""
+    check_leg(profile, composed=False)
+    if profile.sim.recording:
+        _checked_feed_s(profile)
 
 
 def plan_run(
@@ -45,7 +67,7 @@ def plan_run(
         raise UserError(f"the duration cannot be {duration_s:g}: give seconds above 0")
     namespace = live_namespace(namespace)
     moved = checked_remaps(remaps, profile, namespace)
-    check_wiring(profile, composed)
+    check_leg(profile, composed)
     if sim:
         _checked_feed_s(profile)
     return Graph(
@@ -66,7 +88,7 @@ def plan_demo(profile: Profile, folder: Path) -> Graph:
     domain_id, namespace = desk_address()
     if profile.sensors.source == "topics":
         raise UserError("the demo simulates its own sensors: set sensors.source to board or serial")
-    check_wiring(profile)
+    check_leg(profile)
     return Graph(
         kind="demo",
         profile=profile,
@@ -89,7 +111,7 @@ def plan_replay(
     sensor_map: Sequence[str] = (),
     passes: int | None = 1,
     paused: bool = False,
-    auto_calibration: bool = False,
+    calibrating: Calibrating = Calibrating.UNASKED,
     tuning: bool = True,
 ) -> Graph:
     """No `passes` is until it is stopped. With `tuning`, a trial's changes are made again."""
@@ -100,9 +122,9 @@ def plan_replay(
         raise UserError(f"{path} is under a second long, which is too short to loop: play it once")
     profile = with_recorded_calibration(profile, recording)
     warnings = check_columns(recording, profile, str(path))
-    if auto_calibration:
-        profile, of_calibration = self_calibrated(profile, recording, str(path))
-        warnings = less_advice(warnings) + of_calibration
+    profile, of_mounting = with_mounting(profile, recording, str(path), calibrating)
+    warnings += of_mounting
+    refuse_without_strides(recording, profile, str(path))
     changes, left_out = _recorded_changes(profile, recording) if tuning else ([], [])
     domain_id, namespace = desk_address()
     return Graph(
@@ -126,7 +148,6 @@ def plan_replay(
 
 def open_trial(graph: Graph) -> socket.socket:
     """Claims the graph's address and folder. The address is held until the result is closed."""
-    Pipeline(graph.profile)  # refuses a bad model here, not in a process of the loop
     claim = claim_address(graph.domain_id, graph.namespace)
     try:
         if not graph.sim:
