@@ -14,6 +14,7 @@ from bringup.cli.options import CalibrationOption, Jobs, Models, OutFile, Overri
 from bringup.cli.output import one_line, refuse_existing, with_progress
 from bringup.cli.tables import print_results, print_table
 from gait_core.errors import UserError, nearest
+from gait_core.saving import make_folder, save_bytes, save_text
 
 if TYPE_CHECKING:
     from trial_tools.studies.catalog import Trial
@@ -65,8 +66,7 @@ def label(recordings: Recordings, *, out: OutFile) -> None:
             "no recording has a press of the marker button: they need a `marker` column that goes "
             "to 1"
         )
-    out.parent.mkdir(parents=True, exist_ok=True)
-    out.write_text(text, "utf-8")
+    save_text(out, text)
     print(one_line(f"Proposed {count} onset(s). Check them, then train with --labels {out}"))
 
 
@@ -89,11 +89,12 @@ def evaluate(
     """Score every method on the same recordings.
 
     Each subject gets a row. The truth comes from the recordings' ref_ columns, where they have
-    them.
+    them. If --set chooses a method, such as a plug-in, that one is scored in place of the others.
     """
     from joblib import Parallel, delayed
 
     from trial_tools.evaluation import TOPICS, score_trial
+    from trial_tools.evaluation.choosing import with_settings
 
     for name in only or ():
         if name not in TOPICS:
@@ -106,8 +107,15 @@ def evaluate(
         topics = [topic for topic in topics if topic.prepare is None]
         print("Methods that are trained on each file are left out: they need the train extra.")
     settings = all_overrides(overrides, calibration, models, choose=False)
-    trials = _in_body_frame(_labelled_trials(folders, labels), settings)
+    calibrations = [one for one in settings if one not in _less_calibration(settings)]
     settings = _less_calibration(settings)
+    topics = with_settings(topics, settings)
+    scored = {topic.name for topic in topics}
+    if unfit := [name for name in only or () if name not in scored]:
+        raise UserError(
+            f"the topic {unfit[0]} cannot score the method that --set chooses: leave one out"
+        )
+    trials = _in_body_frame(_labelled_trials(folders, labels), calibrations)
     # Each job reads its own copy, so that recordings do not pile up in memory.
     work = Parallel(jobs, return_as="generator")(
         delayed(score_trial)(trial.start(1.0), topics, settings) for trial in trials
@@ -226,12 +234,12 @@ def train(
         progress=with_progress if jobs == 1 else iter,
         strides=strides,
     )
-    out.parent.mkdir(parents=True, exist_ok=True)
+    make_folder(out.parent)
     if wearer:
         from trial_tools.training.wearer import personalise
 
         data, report = personalise(_in_body_frame([Trial(wearer, {})], overrides)[0], options)
-        out.write_bytes(data)
+        save_bytes(out, data)
         rows: list[tuple[str | float, ...]] = [
             (name, *(one[name] for one in report.values())) for name in report["before"]
         ]
@@ -241,7 +249,7 @@ def train(
         print(f"Training {task} on {len(trials)} recording(s).", flush=True)
         sets = [[name.strip() for name in names.split(",")] for names in leave_out or ()]
         data, topics, results = train_and_validate(task, trials, options, folds, jobs, sets)
-        out.write_bytes(data)
+        save_bytes(out, data)
         print_results(topics, results)
     print(one_line(f"Wrote {len(data) // 1000} kB. Use it with --model {out}"))
 

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gait_core.profile import Profile
-from gait_core.profile.actuator import Ankle
 from gait_core.samples import NS_PER_S
 from gait_core.states import Command, EventKind, Mode, Solenoid
 from trial_tools.evaluation._closed_loop import CLOSED_LOOP_TOPICS
@@ -26,7 +25,7 @@ from trial_tools.studies.catalog import Trial
 from trial_tools.studies.onsets import stumble_onsets
 from trial_tools.studies.scoring import VALVE_SHUT, gait_percent
 from trial_tools.studies.steps import find_steps
-from trial_tools.trials.processing import Row, frames
+from trial_tools.trials.processing import Row, frames, process
 
 _ON_TIME_PERCENT = 3.0
 _ANKLE_STRATEGIES = {
@@ -172,10 +171,11 @@ def _activity_figures(pooled: Mapping[str, Floats]) -> Figures:
     return figures
 
 
-def _push_off_measures(trial: Trial, rows: list[Row]) -> Measures:
+def _push_off_measures(trial: Trial, _: str, profile: Profile) -> Measures:
+    rows, ankle = list(process(trial.recording, profile)), profile.ankle
     time_s, strikes_s = row_times_s(rows), find_steps(trial).strikes_s
-    starts_s = time_s[_starts(rows, _pushes)] + Ankle().valve_delay_s
-    errors = np.abs(gait_percent(starts_s, strikes_s) - Ankle().push_off_start_percent)
+    starts_s = time_s[_starts(rows, _pushes)] + ankle.valve_delay_s
+    errors = np.abs(gait_percent(starts_s, strikes_s) - ankle.push_off_start_percent)
     strides = [errors[np.searchsorted(strikes_s, starts_s) == n] for n in range(1, len(strikes_s))]
     on_time = [len(found) == 1 and found[0] <= _ON_TIME_PERCENT for found in strides]
     return {
@@ -212,8 +212,9 @@ CONTROL_TOPICS = (
         "The ankle's push-offs, by stride of normal walking",
         _is_normal_walking,
         _ANKLE_STRATEGIES,
-        _push_off_measures,
+        lambda *_: {},
         _push_off_figures,
+        simulate=_push_off_measures,
     ),
     Topic(
         "swing",

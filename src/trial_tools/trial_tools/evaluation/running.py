@@ -36,6 +36,7 @@ class Topic:
     # For a closed loop, which runs pipelines of its own: gives the measures instead of `measure`.
     simulate: Callable[[Trial, str, Profile], Measures] | None = None
     by_subject: bool = True  # whether each subject has rows, beside the set's totals
+    titles: Mapping[str, str] = field(default_factory=dict)  # of rows that a user has changed
 
 
 @dataclass(frozen=True)
@@ -93,8 +94,9 @@ def score_trial(
                 for model in pipeline.models
                 for one in model.card.training_sets
             )
+            title = topic.titles.get(method, method)
             results.append(
-                Result(topic.name, method, _group(trial), trial.subject, trained_on, measures)
+                Result(topic.name, title, _group(trial), trial.subject, trained_on, measures)
             )
     return results
 
