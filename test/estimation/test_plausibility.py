@@ -262,11 +262,16 @@ def test_calibrating_mends_it_or_names_it(name, short):
 
 
 def test_the_desk_says_it_in_the_terminal_the_summary_and_the_report(gaitloop, short, tmp_path):
-    write_table(tmp_path / "a.csv", changed(short, swapped))
+    write_table(tmp_path / "a.csv", changed(short, without_gravity))
     said = gaitloop("analyze", "a.csv", "--out", ".")
-    assert "IMUs are swapped" in said.stdout + said.stderr
-    assert "IMUs are swapped" in " ".join(read_summary(tmp_path / "a")["warnings"])
-    assert "IMUs are swapped" in (tmp_path / "a/report.html").read_text()
+    assert "feels no gravity" in said.stdout + said.stderr
+    assert "feels no gravity" in " ".join(read_summary(tmp_path / "a")["warnings"])
+    assert "feels no gravity" in (tmp_path / "a/report.html").read_text()
+
+
+def test_the_desk_refuses_a_mistake_that_leaves_no_stride(gaitloop, short, tmp_path):
+    write_table(tmp_path / "a.csv", changed(short, swapped))
+    assert "IMUs are swapped" in gaitloop.refusal("analyze", "a.csv", "--out", ".")
 
 
 def test_a_look_that_is_put_off_changes_no_finding(steady):

@@ -13,7 +13,7 @@ from sensor_msgs.msg import JointState
 
 from commands import note_middleware_at_import, wait_until
 from gait_core.ros.network import confine_to_loopback
-from tables import pins, read_rows, read_summary
+from tables import edited, pins, read_rows, read_summary, write_table
 
 pytestmark = pytest.mark.skipif(
     importlib.util.find_spec("launch_ros") is None,
@@ -74,6 +74,15 @@ def test_replay_equals_analysis(launch, gaitloop, walk_table, tmp_path):
     launch("replay", f"recording:={walk_table}", "rate:=50", under=sim_time).wait()
     gaitloop("analyze", walk_table, "--profile", "knee", "--no-report", "--out", ".")
     assert read_rows(tmp_path / "trial/samples.csv") == read_rows(tmp_path / "walk/samples.csv")
+
+
+@pytest.mark.parametrize(("arguments", "is_turned"), [((), True), (("calibration:=none",), False)])
+def test_replay_finds_the_mounting_unless_told_not_to(arguments, is_turned, launch, walk, tmp_path):
+    axes = ("gyro_x", "gyro_y", "accel_x", "accel_y")
+    backwards = {f"thigh_{axis}": -walk.columns[f"thigh_{axis}"] for axis in axes}
+    table = write_table(tmp_path / "walk.csv", edited(walk, slice(1000), **backwards))
+    launch("replay", f"recording:={table}", "rate:=50", *arguments).wait()
+    assert bool(read_summary(tmp_path / "trial")["profile"]["calibration"]["imu"]) == is_turned
 
 
 def test_device_listens_to_the_users_sensor_topics_until_interrupted(launch, probe, tmp_path):

@@ -65,7 +65,6 @@ def test_what_was_assumed_is_said(tmp_path):
     text = said(read(table))
     for words in ("on the shank", "t is in ms", "gz are in deg/s", "az are in g", "columns: mx"):
         assert words in text
-    assert "--calibration auto" in text
 
 
 @pytest.mark.parametrize(

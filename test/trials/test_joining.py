@@ -9,7 +9,7 @@ from gait_core.samples import imu_columns
 from tables import read_rows, read_summary
 from trial_tools.recordings import SensorMap
 from trial_tools.recordings._sources import export_in, group_trials
-from trial_tools.trials.analysis import Analysis, analyze
+from trial_tools.trials.analysis import analyze
 
 SHORT = "t,gx,gy,gz,ax,ay,az"
 GYRO, ACCEL = imu()[:, :3], imu()[:, 3:]
@@ -181,9 +181,3 @@ def test_a_thigh_alone_is_refused_with_a_map_that_works(name, tmp_path):
     with pytest.raises(UserError, match=r"only a thigh's IMU.*--map shank=thigh$"):
         analyze(table, tmp_path / "out")
     assert_is_walk(read(table, "shank=thigh"))
-
-
-def test_a_calibration_is_not_offered_to_somebody_who_asked_for_it(tmp_path):
-    table = export(tmp_path / "a.csv", SHORT, TIME_S, imu())
-    (summary,) = Analysis(report=False, auto_calibration=True).of_walk({tmp_path: table}).values()
-    assert summary["warnings"][0].endswith("is on the shank")

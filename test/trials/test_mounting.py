@@ -10,7 +10,8 @@ from tables import edited, read_rows, read_summary, write_table
 from trial_tools.recordings import Recording, read_recording
 from trial_tools.simulator import Walker
 from trial_tools.trials.analysis import analyze
-from trial_tools.wearers import _mounting
+from trial_tools.wearers import mounting
+from trial_tools.wearers.rhythm import first_walk
 
 TURNS = {"shank": (80, 10, -120), "thigh": (-20, 170, 40)}
 
@@ -49,8 +50,8 @@ def test_analyze_and_convert_find_the_mounting(gaitloop, upright, askew, tmp_pat
 
 
 def test_a_converted_bag_is_turned_once(askew, upright, tmp_path):
-    calibration = _mounting.self_calibrated(Profile(), askew, "askew")[0].calibration
-    _mounting.write_calibrated(askew, calibration, tmp_path / "bag")
+    calibration = mounting.self_calibrated(Profile(), askew, "askew")[0].calibration
+    mounting.write_calibrated(askew, calibration, tmp_path / "bag")
     bag = read_recording(tmp_path / "bag")
     assert not bag.calibration["imu"]
     assert bag.columns["shank_gyro_y"] == pytest.approx(upright.columns["shank_gyro_y"], abs=0.2)
@@ -60,9 +61,9 @@ def test_a_long_recording_is_calibrated_from_its_first_walk(askew):
     rows = np.concatenate([np.resize(np.arange(100), 60_000), np.arange(1200)])
     columns = {name: values[rows] for name, values in askew.columns.items()}
     long = Recording.from_columns(np.arange(len(rows)) * 10**7, columns)
-    assert len(_mounting._first_walk(long).lead.stamps_ns) < 10_000
+    assert len(first_walk(long).lead.stamps_ns) < 10_000
     found, expected = (
-        _mounting.self_calibrated(Profile(), one, "walk")[0].calibration.imu["shank"].rotation
+        mounting.self_calibrated(Profile(), one, "walk")[0].calibration.imu["shank"].rotation
         for one in (long, askew)
     )
     assert np.array(found) == pytest.approx(np.array(expected), abs=0.02)

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from gait_core.errors import UserError
+from gait_core.saving import saving
 from gaitloop._arguments import AnyProfile, File, Pairs, overrides_of, pairs, settings_of
 
 _DATA_NAME = "data.csv"
@@ -46,19 +47,20 @@ def analyze(
     `models` are `--set`, `--calibration`, `--map` and `--model`. With `out`, the trial's files and
     its report are kept in that folder.
     """
+    from bringup.cli.options import calibration_choice
     from trial_tools.recordings import SensorMap
     from trial_tools.trials.analysis import Analysis
 
-    auto = calibration == "auto"
+    wearer, calibrating = calibration_choice(None if calibration is None else Path(calibration))
     settings = settings_of(profile)
-    chosen = overrides_of(overrides, None if auto else calibration, models)
+    chosen = overrides_of(overrides, wearer, models)
     with TemporaryDirectory(prefix="gaitloop-") as scratch:
         first, *more = _files(source, Path(scratch) / _DATA_NAME)
         analysis = Analysis(
             settings,
             chosen,
             sensor_map=SensorMap(pairs(sensor_map)),
-            auto_calibration=auto,
+            calibrating=calibrating,
             joined={first: more},
         )
         folder = Path(scratch) / "trial" if out is None else Path(out)
@@ -128,7 +130,7 @@ def _write_arrays(arrays: Mapping[Any, Any], path: Path) -> None:
 
 
 def _write_columns(titles: list[Any], columns: list[Any], path: Path) -> None:
-    with path.open("w", newline="", encoding="utf-8") as file:
+    with saving(path) as draft, draft.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
         writer.writerow(titles)
         writer.writerows(zip(*map(_cells, columns), strict=True))

@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from bringup.cli.options import (
-    _AUTO,
     Jobs,
     MapOption,
     Models,
@@ -17,9 +16,11 @@ from bringup.cli.options import (
     _CalibrationOrAuto,
     _Untuned,
     all_overrides,
+    calibration_choice,
 )
 from bringup.cli.output import complain, one_line, print_summary, refuse_existing, with_progress
 from gait_core.errors import UserError
+from gait_core.saving import save_text
 
 
 def analyze(
@@ -43,7 +44,7 @@ def analyze(
     --profile, it also shows what that device would have done.
 
     \b
-    Example: gaitloop analyze walk.csv --calibration auto --out trials
+    Example: gaitloop analyze walk.csv --out trials
     """
     from joblib import Parallel, delayed
 
@@ -55,8 +56,8 @@ def analyze(
     from trial_tools.trials.analysis import Analysis, trial_name, write_study_table
     from trial_tools.trials.symmetry import group_legs
 
-    auto = calibration == _AUTO
-    overrides = all_overrides(overrides, None if auto else calibration, models)
+    wearer, calibrating = calibration_choice(calibration)
+    overrides = all_overrides(overrides, wearer, models)
     settings = None if profile is None else profile_settings(profile)
     if settings is not None:
         build_profile(settings, overrides)  # one complaint, not one for each recording
@@ -82,7 +83,7 @@ def analyze(
     one_walk = len(walks) == 1  # then progress is by rows, and otherwise by walks
     progress = with_progress if one_walk else None
     analysis = Analysis(
-        settings, overrides, not no_report, sensor_map, progress, auto, joined, not untuned
+        settings, overrides, not no_report, sensor_map, progress, calibrating, joined, not untuned
     )
     results = Parallel(max(min(jobs, len(walks)), 1), return_as="generator")(
         map(delayed(analysis.of_walk), walks)
@@ -127,8 +128,7 @@ def calibrate(
     settings, warnings = find_calibration(
         read_recording(recording, sensor_map=SensorMap(maps or ())), str(recording)
     )
-    out.parent.mkdir(parents=True, exist_ok=True)
-    out.write_text(calibration_text(settings), "utf-8")
+    save_text(out, calibration_text(settings))
     for warning in warnings:
         print(one_line(f"warning: {warning}"))
     sensors = [f"{name} IMU" for name in settings["imu"]] + [
@@ -148,33 +148,40 @@ def convert(
     """Save a recording as gaitloop's own table, or as a ROS bag.
 
     You get a table if the destination ends in .csv or .csv.gz, and otherwise a bag. Several sources
-    are joined by their times.
+    are joined by their times. A bag that gaitloop recorded keeps all its topics.
 
     \b
     Example: gaitloop convert shank.csv thigh.csv walk.csv
     """
     from gait_core.profile import Profile, build_profile
     from trial_tools.recordings import SensorMap, read_recording
+    from trial_tools.recordings.bag_copy import can_copy_bag, copy_bag
     from trial_tools.recordings.writing import write_recording
-    from trial_tools.wearers._mounting import less_advice, self_calibrated, write_calibrated
+    from trial_tools.wearers.mounting import Calibrating, self_calibrated, write_calibrated
 
     *sources, destination = paths
     if not sources:
         raise UserError("convert needs a source and then a destination")
     if destination.exists():
         raise UserError(f"{destination} exists already: remove it, or end with another destination")
+    file, calibrating = calibration_choice(calibration)
+    as_it_is = file is None and calibrating is not Calibrating.ASKED
+    if as_it_is and len(sources) == 1 and not maps and can_copy_bag(sources[0], destination):
+        for warning in copy_bag(sources[0], destination):
+            print(one_line(f"warning: {warning}"))
+        print(one_line(f"Copied every topic to {destination}"))
+        return
     recording = read_recording(*sources, sensor_map=SensorMap(maps or ()))
-    if calibration is None:
+    if as_it_is:
         warnings = write_recording(recording, destination)
     else:
         wearer, warnings = (
             self_calibrated(Profile(), recording, str(sources[0]))
-            if calibration == _AUTO
-            else (build_profile({}, all_overrides(None, calibration)), [])
+            if file is None
+            else (build_profile({}, all_overrides(None, file)), [])
         )
         warnings += write_calibrated(recording, wearer.calibration, destination)
-    of_reading = recording.warnings if calibration is None else less_advice(recording.warnings)
-    for warning in (*of_reading, *warnings):
+    for warning in (*recording.warnings, *warnings):
         print(one_line(f"warning: {warning}"))
     print(one_line(f"Wrote {', '.join(recording.streams)} to {destination}"))
 
@@ -185,7 +192,7 @@ def profile(
     ],
     overrides: Overrides = None,
 ) -> None:
-    """Check a profile, and print it with all of its settings.
+    """Check that a profile can run, and print all of its settings.
 
     A profile is the YAML file that describes a device. Save the output to start your own.
 
@@ -194,7 +201,10 @@ def profile(
     """
     import yaml
 
+    from bringup.assembly.planning import check_profile
     from bringup.profiles import load_profile
+    from gait_core.profile.paths import portable_settings
 
-    settings = load_profile(name, overrides or ()).model_dump(mode="json")
-    print(yaml.safe_dump(settings, sort_keys=False, allow_unicode=True), end="")
+    checked = load_profile(name, overrides or ())
+    check_profile(checked)
+    print(yaml.safe_dump(portable_settings(checked), sort_keys=False, allow_unicode=True), end="")

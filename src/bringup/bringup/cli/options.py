@@ -1,13 +1,16 @@
 """Options that several subcommands take."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from gait_core.errors import UserError
 
-_AUTO = Path("auto")
+if TYPE_CHECKING:
+    from trial_tools.wearers.mounting import Calibrating
+
+_AUTO, _NONE = Path("auto"), Path("none")
 _PROFILE = typer.Option(
     "--profile",
     metavar="P",
@@ -37,9 +40,10 @@ _CalibrationOrAuto = Annotated[
     Path | None,
     typer.Option(
         "--calibration",
-        metavar="FILE|auto",
-        help="A file from `gaitloop calibrate`, or auto to find which way round the sensors were "
-        "from the recording itself.",
+        metavar="FILE|auto|none",
+        help="A file from `gaitloop calibrate`, auto to find which way round the sensors were from "
+        "the recording itself, or none to take its axes as they are. Unasked, analyze and replay "
+        "turn sensors that are clearly mounted another way.",
     ),
 ]
 Models = Annotated[
@@ -73,6 +77,14 @@ _Untuned = Annotated[
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the results.")]
 
 
+def calibration_choice(calibration: Path | None) -> tuple[Path | None, "Calibrating"]:
+    """A recording's --calibration as its file, if it is one, and whether to find the mounting."""
+    from trial_tools.wearers.mounting import Calibrating
+
+    words = {None: Calibrating.UNASKED, _AUTO: Calibrating.ASKED, _NONE: Calibrating.NEVER}
+    return (None, words[calibration]) if calibration in words else (calibration, Calibrating.NEVER)
+
+
 def all_overrides(
     overrides: list[str] | None,
     calibration: Path | None = None,
@@ -88,7 +100,7 @@ def all_overrides(
             "record a short walk, run `gaitloop calibrate` on it, and pass that file"
         )
     return [
-        *([f"calibration={calibration}"] if calibration else []),
+        *([f"calibration={calibration}"] if calibration not in (None, _NONE) else []),
         *(setting for path in models or () for setting in model_settings(path, choose)),
         *(overrides or ()),
     ]

@@ -11,7 +11,6 @@ import typer
 
 from bringup.cli._doctor import doctor as doctor
 from bringup.cli.options import (
-    _AUTO,
     CalibrationOption,
     MapOption,
     Models,
@@ -21,6 +20,7 @@ from bringup.cli.options import (
     _CalibrationOrAuto,
     _Untuned,
     all_overrides,
+    calibration_choice,
 )
 from bringup.cli.output import complain, one_line, print_summary
 from gait_core.errors import UserError
@@ -155,10 +155,8 @@ def replay(
     from bringup.assembly.planning import plan_replay
     from bringup.profiles import load_profile
 
-    auto = calibration == _AUTO
-    settings = load_profile(
-        profile, all_overrides(overrides, None if auto else calibration, models)
-    )
+    wearer, calibrating = calibration_choice(calibration)
+    settings = load_profile(profile, all_overrides(overrides, wearer, models))
     _run(
         plan_replay(
             recording,
@@ -169,7 +167,7 @@ def replay(
             sensor_map=maps or (),
             passes=passes or (None if loop else 1),
             paused=paused,
-            auto_calibration=auto,
+            calibrating=calibrating,
             tuning=not untuned,
         ),
         log_level,

@@ -22,6 +22,7 @@ from bringup._ros_options.parameters import overrides, refuse_settings
 from bringup.assembly.devices import clear_up
 from bringup.assembly.graph import PROCESS_ENVIRONMENT, RECORDER, Graph
 from bringup.assembly.planning import open_trial, plan_replay, plan_run
+from bringup.cli.options import all_overrides, calibration_choice
 from bringup.network.finding import find_target, target_of
 from bringup.network.rviz import check_rviz, rviz_nodes
 from bringup.profiles import load_profile
@@ -46,6 +47,7 @@ _RUN_ARGUMENTS: dict[str, tuple[str | None, str]] = {
 _REPLAY_ARGUMENTS: dict[str, tuple[str | None, str]] = {
     "recording": (None, "A table, a ROS bag or a trial's folder."),
     "map": ("", "Which sensor or column is which, as KEY=VALUE with spaces between."),
+    "calibration": ("", "A file, auto or none; by default the mounting is found if need be."),
     "rate": ("1", "Speed, where 1 is real time."),
     "loop": ("false", "Whether to play it again until stopped."),
     "paused": ("false", "Whether to wait for the replay/pause service before playing."),
@@ -78,14 +80,18 @@ def describe_replay() -> LaunchDescription:
     def plan(given: dict[str, str], asked: Asked) -> Graph:
         asked.refuse_namespace("a replay")
         asked.refuse_remaps("a replay")
+        wearer, calibrating = calibration_choice(
+            Path(given["calibration"]) if given["calibration"] else None
+        )
         return plan_replay(
             Path(given["recording"]),
-            _profile(given, asked, "/", replaying=True),
+            _profile(given, asked, "/", replaying=True, wearer=wearer),
             Path(given["out"]),
             rate=_number(given, "rate"),
             passes=None if _flag(given, "loop") else 1,
             paused=_flag(given, "paused"),
             sensor_map=shlex.split(given["map"]),
+            calibrating=calibrating,
             composed=_flag(given, "composed"),
         )
 
@@ -110,9 +116,13 @@ def describe_view() -> LaunchDescription:
 
 
 def _profile(
-    given: dict[str, str], asked: Asked, namespace: str, replaying: bool = False
+    given: dict[str, str],
+    asked: Asked,
+    namespace: str,
+    replaying: bool = False,
+    wearer: Path | None = None,
 ) -> Profile:
-    own = shlex.split(given["set"])
+    own = all_overrides(shlex.split(given["set"]), wearer)
     theirs = overrides(asked, namespace, own, replaying=replaying)
     return load_profile(given["profile"], [*own, *theirs])
 

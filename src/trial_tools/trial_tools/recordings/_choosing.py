@@ -12,11 +12,6 @@ from trial_tools.recordings._titles import segment_of, side_of, stem, whose
 from trial_tools.recordings._units import OF_KIND
 from trial_tools.recordings.header import _without_unit
 
-MOUNTING_ADVICE = (
-    ". Axes should point forward (x), left (y) and up (z): "
-    "--calibration auto finds any other mounting"
-)
-
 
 @dataclass(eq=False)
 class _Imu:
@@ -203,7 +198,7 @@ class _Choice:
             self._take(segment, imu)
         if guesses:
             said = "; ".join(_said(imu, segment, len(free) > 1) for segment, imu in guesses.items())
-            self._notes.append(f"assumed that {said}{MOUNTING_ADVICE}")
+            self._notes.append(f"assumed that {said}")
             if "shank" in guesses and "accel" not in guesses["shank"].kinds:
                 self._notes.append(
                     "no accelerometer was found, so stumbles and modes cannot be estimated"

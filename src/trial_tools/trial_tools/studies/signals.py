@@ -1,7 +1,6 @@
 """A recording's signals at a steady rate, for labels and training."""
 
 import numpy as np
-from scipy import signal
 
 from gait_core.samples import NS_PER_S, SEGMENTS, stream_of
 from gait_core.screening import MAX_ACCEL_M_S2, MAX_GYRO_RAD_S
@@ -30,6 +29,8 @@ def resampled(recording: Recording, column: str, rate_hz: float = RATE_HZ) -> Fl
 
 def smoothed(values: Floats, cutoff_hz: float) -> Floats:
     """Without lag, so only for labels and for varying training data."""
+    from scipy import signal  # slow to import, and every analysis imports this module
+
     # scipy's `filtfilt` with a second-order Butterworth filter, whose set-up costs ten times this.
     warped = np.tan(np.pi * cutoff_hz / RATE_HZ)
     square, damping = warped**2, np.sqrt(2) * warped

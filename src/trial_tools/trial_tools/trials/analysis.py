@@ -3,7 +3,6 @@
 import csv
 import gc
 import json
-import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -13,6 +12,7 @@ from typing import Any
 
 from gait_core.errors import UserError
 from gait_core.profile import build_profile
+from gait_core.saving import saving
 from trial_tools.recordings import Recording, SensorMap, read_recording
 from trial_tools.recordings.writing import text_cell
 from trial_tools.trials.processing import (
@@ -24,8 +24,9 @@ from trial_tools.trials.processing import (
     with_recorded_calibration,
 )
 from trial_tools.trials.symmetry import symmetry
-from trial_tools.trials.trial_files import TrialWriter, make_trial_folder
-from trial_tools.wearers._mounting import less_advice, self_calibrated
+from trial_tools.trials.trial_files import TrialWriter, WholeTrialWriter
+from trial_tools.wearers.mounting import Calibrating, with_mounting
+from trial_tools.wearers.no_strides import refuse_without_strides
 
 _BLOCK_ROWS = 256
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
@@ -59,7 +60,7 @@ class Analysis:
     progress: Callable[[Iterable[Row], int], Iterable[Row]] | None = (
         None  # takes how many to expect
     )
-    auto_calibration: bool = False  # whether each recording is calibrated from itself
+    calibrating: Calibrating = Calibrating.UNASKED
     joined: Mapping[Path, Sequence[Path]] = field(default_factory=dict)  # a trial's other files
     tuning: bool = True  # whether what was changed during a trial is changed again
 
@@ -100,18 +101,17 @@ class Analysis:
                 f"{path} has only a thigh's IMU, and gait needs the shank's: give that file with "
                 "it, or if this IMU was on the shank, add --map shank=thigh"
             ) from None
-        if self.auto_calibration:
-            profile, of_calibration = self_calibrated(profile, recording, str(path))
-            warnings = less_advice(warnings) + of_calibration
+        profile, of_mounting = with_mounting(profile, recording, str(path), self.calibrating)
         changes, left_out = _recorded_changes(profile, recording) if self.tuning else ([], [])
-        warnings += left_out
-        make_trial_folder(folder)
-        writer = TrialWriter(folder, profile, path.name, warnings)
+        warnings += of_mounting + left_out
+        writer = WholeTrialWriter(folder, profile, path.name, warnings)
         rows: Iterable[Row] = process(recording, profile, changes)
         left = iter(self.progress(rows, len(recording.lead.stamps_ns)) if self.progress else rows)
         with _rare_collections():
             while block := list(islice(left, _BLOCK_ROWS)):
                 writer._add_all(block)
+        if not writer.tally.statistics()["strides"]["count"]:
+            refuse_without_strides(recording, profile, str(path))
         return writer, recording
 
 
@@ -138,15 +138,13 @@ def write_study_table(out: Path) -> Path | None:
     if not rows or (table.exists() and not table.read_bytes().startswith(b"trial,source,")):
         return None  # somebody else's file of that name is left alone
     # Trials may be analysed side by side, so the table is replaced whole.
-    draft = out / f".trials-{os.getpid()}.csv"
-    try:
-        with draft.open("w", newline="", encoding="utf-8", errors="replace") as file:
-            writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
-            writer.writeheader()
-            writer.writerows(rows)
-        draft.replace(table)
-    finally:
-        draft.unlink(missing_ok=True)
+    with (
+        saving(table, replace=True) as draft,
+        draft.open("w", newline="", encoding="utf-8", errors="replace") as file,
+    ):
+        writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)
     return table
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import yaml
 
 from gait_core.errors import UserError
+from gait_core.mounting import Mounting
 from gait_core.profile import Profile, build_profile
 from gait_core.profile.calibration import FORMAT_VERSION
 from gait_core.samples import Frame
@@ -19,7 +20,7 @@ from gait_estimation.modified_fractional_time import ModifiedFractionalTime
 from gait_estimation.ten_event import SENSOR_SETS, TenEvent
 from trial_tools.recordings import Recording
 from trial_tools.trials.processing import matches, settings_for
-from trial_tools.wearers._body_frames import find_frames
+from trial_tools.wearers.body_frames import find_frames
 
 _LASTING_SHARE = 0.2  # of the recording
 _HEADER = """\
@@ -31,8 +32,10 @@ _HEADER = """\
 """
 
 
-def calibrate(recording: Recording, origin: str) -> tuple[dict[str, Any], list[str]]:
-    """The calibration's settings, and warnings."""
+def calibrate(
+    recording: Recording, origin: str, mounting_only: bool = False
+) -> tuple[dict[str, Any], list[str]]:
+    """The settings, and warnings. `mounting_only` leaves out those that an analysis gives too."""
     warnings: list[str] = []
     found: dict[str, Any] = {"format_version": FORMAT_VERSION, "imu": {}}
     for segment, (rotation, bias_rad_s) in find_frames(recording, origin, warnings).items():
@@ -43,9 +46,9 @@ def calibrate(recording: Recording, origin: str) -> tuple[dict[str, Any], list[s
     # Standing defines each segment's z, so a knee that stood straight now reads zero.
     found["knee_zero_deg"] = 0.0
     profile = build_profile({"sensors": settings_for(recording)["sensors"], "calibration": found})
-    warnings += _checked(recording, profile, origin)
+    of_motion = _checked(recording, profile, origin)
     found["event_percents"] = _event_percents(recording, profile)
-    return found, warnings
+    return found, warnings if mounting_only else warnings + of_motion
 
 
 def calibration_text(settings: dict[str, Any]) -> str:
@@ -90,7 +93,7 @@ def _event_percents(recording: Recording, profile: Profile) -> dict[str, Any]:
     methods = {name: ModifiedFractionalTime(TenEvent(profile, name), {}) for name in SENSOR_SETS}
     angles = Angles(profile)
     for frame in _frames(recording, profile):
-        frame = Frame(frame.stamp_ns, {**frame.values, **angles.update(frame)})
+        frame = Frame(frame.stamp_ns, {**frame.values, **angles.update(frame, Mounting())})
         for method in methods.values():
             if not frame.problem(method.needs):
                 method.update(frame)
