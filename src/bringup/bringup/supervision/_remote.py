@@ -16,6 +16,7 @@ from gait_core.errors import UserError
 from gait_core.profile import Profile
 from gait_core.profile.loading import _without_importing
 from gait_core.profile.settings import list_settings
+from gait_core.profile.wearable import check_wearable
 from gait_core.ros._parameters import LIVE_KEYS, STARTING_PROFILE
 from gait_core.ros._remote_node import RemoteNode
 from gait_core.states import GateState
@@ -107,7 +108,7 @@ class Leg:
             if key not in live:
                 raise refusal(key, live, self._known())
             values[key] = _value(key, text)
-        self.tuned_settings(changes)
+        check_wearable(_without_importing(self.tuned_settings(changes)))
         for node, keys in self._keys.items():
             if own := {key: value for key, value in values.items() if key in keys}:
                 self._node.write(node, own)
