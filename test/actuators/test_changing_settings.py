@@ -38,15 +38,15 @@ class Leg:
 
 def test_at_rest_a_change_waits_half_a_second_and_for_a_stumble_to_end():
     leg = Leg()
-    leg.tuning.ask({"knee.stance_closure": 0.8})
+    leg.tuning.ask({"knee.stance_closure": 0.9})
     assert not leg.changes_within(0.5)
     assert not leg.changes_within(1, stumble=True)
-    assert leg.after(0.1).command.valve_closure == 0.8
+    assert leg.after(0.1).command.valve_closure == 0.9
 
 
 def test_a_fault_starts_the_wait_again():
     leg = Leg("safety.recovery_s=0.2")
-    leg.tuning.ask({"knee.stance_closure": 0.8})
+    leg.tuning.ask({"knee.stance_closure": 0.9})
     leg.after(0.5)
     leg.control.gate.trip("a loose wire")
     assert [leg.changes_within(seconds) for seconds in (0.6, 0.1)] == [False, True]
@@ -54,11 +54,11 @@ def test_a_fault_starts_the_wait_again():
 
 def test_the_valve_joins_in_by_the_closure_of_stance_that_is_now_set():
     leg = Leg()
-    leg.tuning.ask({"knee.stance_closure": 0.8})
+    leg.tuning.ask({"knee.stance_closure": 0.9})
     assert leg.changes_within(0.6)
     leg.after(0.1, BENT)
     leg.control.gate.request(True)
-    assert leg.control.output.valve_closure == pytest.approx(0.8)
+    assert leg.control.output.valve_closure == pytest.approx(0.9)
 
 
 @pytest.mark.parametrize(("start", "new_start"), [(48, 60), (60, 48)])

@@ -42,19 +42,19 @@ def commands(rows):
 
 @pytest.mark.parametrize("asked_at", [500, 530, 560, 590])
 def test_it_waits_for_a_heel_strike_and_then_walks_as_if_started_so(asked_at, steady):
-    rows = tuned(steady, load_profile("knee"), {asked_at: {"knee.stance_closure": 0.8}})
+    rows = tuned(steady, load_profile("knee"), {asked_at: {"knee.stance_closure": 0.9}})
     (at,) = changed_at(rows)
     assert 100 < at - asked_at < 280
     assert [event.kind for event in rows[at].events] == ["heel_strike"]
     assert commands(rows[:at]) == commands(process(edited(steady, slice(at)), load_profile("knee")))
-    fresh = commands(process(steady, load_profile("knee", ["knee.stance_closure=0.8"])))
+    fresh = commands(process(steady, load_profile("knee", ["knee.stance_closure=0.9"])))
     closures = [[one.valve_closure for one in run[at:]] for run in (commands(rows), fresh)]
     # What it learns over strides starts again, which can move a switch of the valve by a sample.
     for number, closure in enumerate(closures[0]):
         near = closures[1][max(number - 1, 0) : number + 2]
         assert min(abs(closure - other) for other in near) < 0.15
     assert min(closures[0]) < 0.3
-    assert 0.8 in closures[0]
+    assert 0.9 in closures[0]
 
 
 def test_standing_still_it_takes_half_a_second(steady):
@@ -66,7 +66,7 @@ def test_standing_still_it_takes_half_a_second(steady):
 def test_nothing_changes_during_a_stumble(walk):
     profile = load_profile("knee")
     first = next(n for n, row in enumerate(process(walk, profile)) if row.intent.stumble)
-    both = {"knee.stance_closure": 0.8, "intent.stumble_threshold": 0.99}
+    both = {"knee.stance_closure": 0.9, "intent.stumble_threshold": 0.99}
     rows = tuned(walk, profile, {first - 60: both})
     assert {change.part for row in rows for change in row.changes} == {"knee", "stumble"}
     assert not any(rows[n].intent.stumble for n in changed_at(rows))
@@ -97,7 +97,7 @@ def test_a_change_matters_loses_no_event_and_is_replayed_exactly(name, overrides
 
 
 def test_a_second_change_joins_one_that_waits_and_a_gap_starts_the_wait_again(steady):
-    asks = {400: {"knee.stance_closure": 0.8}, 420: {"knee.brake_closure": 0.5}}
+    asks = {400: {"knee.stance_closure": 0.9}, 420: {"knee.brake_closure": 0.5}}
     broken, profile = edited(steady, [*range(450), *range(500, 1100)]), load_profile("knee")
     rows = tuned(broken, profile, asks)
     (change,) = (change for row in rows for change in row.changes)
@@ -115,8 +115,8 @@ def test_a_second_change_joins_one_that_waits_and_a_gap_starts_the_wait_again(st
         ({"knee.stance_closure": "my_lab:MyKnee"}, "give a number, true or false"),
         ({"knee.stance_closur": 0.8}, "did you mean knee.stance_closure?"),
         ({"knee.free_first_swing": True}, "needs heel and toe"),
-        ({"knee.stance_closure": 0.8, "safety.recovery_s": 2}, "the safety settings never do"),
-        ({"knee.stance_closure": 0.8, "intent.stumble_threshold": 2}, "stumble_threshold cannot"),
+        ({"knee.stance_closure": 0.9, "safety.recovery_s": 2}, "the safety settings never do"),
+        ({"knee.stance_closure": 0.9, "intent.stumble_threshold": 2}, "stumble_threshold cannot"),
     ],
 )
 def test_a_refused_change_changes_nothing(values, says, steady):

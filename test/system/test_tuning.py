@@ -26,24 +26,28 @@ def test_a_tuned_trial_is_recorded_and_comes_out_the_same_again(how, gaitloop, p
     changes = probe.listen(Change, "changes")
     running = gaitloop.start(*LEG, "--arm", *how)
     running.pids(tmp_path / "trial")
-    done = gaitloop("set", "knee.stance_closure=0.8", "knee.adapt_swing=false")
-    assert done.stdout.startswith("knee.stance_closure is 0.8")
+    done = gaitloop("set", "knee.stance_closure=0.9", "knee.adapt_swing=false")
+    assert done.stdout.startswith("knee.stance_closure is 0.9")
     assert set_parameter(probe, "intent", "intent.stumble_threshold", 0.99).successful
-    for name, value in (("knee.stance_closure", 3), ("knee.servo.open_deg", 70.0)):
+    for name, value in (
+        ("knee.stance_closure", 3),
+        ("knee.stance_closure", 0.7),
+        ("knee.servo.open_deg", 70.0),
+    ):
         assert not set_parameter(probe, "actuator", name, value).successful
     probe.until(lambda: len(changes) == 2)
     gaitloop("set", "--save", "tuned.yaml")
     running.stop()
 
-    tuned = ["knee.stance_closure=0.8", "knee.adapt_swing=false", "intent.stumble_threshold=0.99"]
+    tuned = ["knee.stance_closure=0.9", "knee.adapt_swing=false", "intent.stumble_threshold=0.99"]
     expected = load_profile("knee", ["safety.input_timeout_s=2", *tuned])
     assert load_profile(str(tmp_path / "tuned.yaml")) == expected
     made = read_summary(tmp_path / "trial")["changes"]
     assert {one["part"]: one["settings"] for one in made} == {
-        "knee": {"knee.stance_closure": 0.8, "knee.adapt_swing": False},
+        "knee": {"knee.stance_closure": 0.9, "knee.adapt_swing": False},
         "stumble": {"intent.stumble_threshold": 0.99},
     }
-    assert "knee.stance_closure = 0.8" in (tmp_path / "trial/report.html").read_text()
+    assert "knee.stance_closure = 0.9" in (tmp_path / "trial/report.html").read_text()
     if how:  # whose later nodes may match a late sample otherwise than a replay does
         return
     again = ("trial", "--profile", "knee", "--set", "safety.input_timeout_s=2", "--out")
@@ -68,7 +72,9 @@ def test_the_commands_reach_one_leg_and_refuse_what_must_not_change(gaitloop, tm
         ("knee.strategy=my_lab:MyKnee", "cannot change while the leg runs"),
         ("intent.stumble_threshold=2", "give a number from 0.5 to 0.9999"),
     ):
-        assert says in gaitloop.refusal("set", "knee.stance_closure=0.8", change, *left)
+        assert says in gaitloop.refusal("set", "knee.stance_closure=0.9", change, *left)
+    harmful = ("intent.stumble_threshold=0.99", "knee.yield_rate_deg_s=120")
+    assert "could give way" in gaitloop.refusal("set", *harmful, *left)
     status = gaitloop("status", *left).stdout
     assert status.startswith("The leg is armed: armed on request.\n")
     assert "Tuned" not in status

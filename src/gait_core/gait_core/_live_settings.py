@@ -1,6 +1,6 @@
 """Which settings may change on a running leg, and which of its parts each one is for."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from gait_core.errors import UserError, nearest
 from gait_core.parts import name_of
@@ -15,6 +15,8 @@ _FIXED = (
     "ankle.bottle_g",
     "gait.fsr.stand_in",
 )
+# A limit that a stored trial may have tuned, and whose changes are still made again at the desk.
+_ONCE_LIVE = ("ankle.min_dwell_s",)
 _REASONS = {
     "safety.": "the safety settings",
     "knee.servo.": "the servo's settings",
@@ -26,6 +28,11 @@ _IN_GAIT = ("estimator", "events", "phases", "foot_pitch")
 
 def live_settings(profile: Profile) -> dict[str, tuple[str, ...]]:
     """By key, the parts that read it."""
+    return {k: parts for k, parts in recorded_settings(profile).items() if k not in _ONCE_LIVE}
+
+
+def recorded_settings(profile: Profile) -> dict[str, tuple[str, ...]]:
+    """Those whose changes a trial can hold."""
     controllers = tuple(n for n in ("knee", "ankle") if getattr(profile, n).strategy != "none")
     groups: dict[str, tuple[str, ...]] = {f"{name}.": (name,) for name in controllers}
     groups["gait.zero_crossing."] = ("gait",)
@@ -50,7 +57,7 @@ def refusal(key: str, live: Mapping[str, object], known: Mapping[str, object]) -
     if key not in known and key != "calibration":
         return UserError(f"unknown setting {key!r}: did you mean {nearest(key, live or known)}?")
     what = next((words for start, words in _REASONS.items() if key.startswith(start)), "")
-    if not what and _is_fixed(key):
+    if not what and (_is_fixed(key) or key in _ONCE_LIVE):
         what = "limits, pins and hardware"
     why = f"{what} never do" if what else "only the settings of its controllers and detectors can"
     return UserError(
@@ -59,12 +66,16 @@ def refusal(key: str, live: Mapping[str, object], known: Mapping[str, object]) -
     )
 
 
-def retuned(profile: Profile, values: Mapping[str, object]) -> Profile:
-    """Raises UserError unless every key is live, and every value a number or flag that suits it."""
-    live = live_settings(profile)
-    for key, value in values.items():
+def check_keys(profile: Profile, keys: Iterable[str], live: Mapping[str, object]) -> None:
+    for key in keys:
         if key not in live:
             raise refusal(key, live, {one.key: one for one in list_settings(profile)})
+
+
+def retuned(profile: Profile, values: Mapping[str, object]) -> Profile:
+    """Raises UserError unless a trial can hold each change, and each value suits its setting."""
+    check_keys(profile, values, recorded_settings(profile))
+    for key, value in values.items():
         if not isinstance(value, int | float):
             raise UserError(f"{key} cannot be {value!r}: give a number, true or false")
     return build_profile(profile.model_dump(), [f"{key}={v}" for key, v in values.items()])

@@ -10,9 +10,10 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from gait_core._live_settings import live_settings, retuned
+from gait_core._live_settings import check_keys, live_settings, retuned
 from gait_core.errors import UserError
 from gait_core.profile import Profile
+from gait_core.profile.wearable import check_wearable
 from gait_core.samples import to_ns
 from gait_core.states import Change, EventKind, GaitState
 
@@ -44,9 +45,13 @@ class Tuning:
             for part in self._parts.values()
             if (own := {key: value for key, value in values.items() if key in part.keys})
         ]
-        if stray := {key: value for key, value in values.items() if key not in self.keys()}:
-            retuned(next(iter(self._parts.values())).profile, stray)  # for its reason
-            raise UserError(f"{next(iter(stray))} belongs to another node")
+        if stray := [key for key in values if key not in self.keys()]:
+            profile = next(iter(self._parts.values())).profile
+            check_keys(profile, stray, live_settings(profile))
+            raise UserError(f"{stray[0]} belongs to another node")
+        for part, draft in drafts:
+            if part.name == "knee":
+                check_wearable(draft.profile)
         for part, draft in drafts:
             part.successor = draft
 
@@ -94,14 +99,14 @@ class _Tuned(Generic[_HeldT]):
     ) -> None:
         self.profile, self.held = profile, make(profile)
         self.successor: _Successor[_HeldT] | None = None
-        self._name, self._make, self._on_change = name, make, on_change
+        self.name, self._make, self._on_change = name, make, on_change
         self._planned = deque(planned)
         self._keys: list[str] | None = None
 
     @property
     def keys(self) -> list[str]:
         if self._keys is None:
-            self._keys = [k for k, of in live_settings(self.profile).items() if self._name in of]
+            self._keys = [k for k, of in live_settings(self.profile).items() if self.name in of]
         return self._keys
 
     def draft(self, values: _Values) -> _Successor[_HeldT]:
@@ -142,7 +147,7 @@ class _Tuned(Generic[_HeldT]):
             return result
         self.profile, self.held = successor.profile, successor.held
         self._on_change(
-            Change(stamp_ns=stamp_ns, asked_ns=asked_ns, part=self._name, values=successor.values)
+            Change(stamp_ns=stamp_ns, asked_ns=asked_ns, part=self.name, values=successor.values)
         )
         return new
 

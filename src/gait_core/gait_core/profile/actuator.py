@@ -48,10 +48,16 @@ class Knee(Section):
         "share",
         0.7,
         1,
-        "`default_stance`: the valve's closure during stance on level ground.",
+        "`default_stance`: the valve's closure during stance on level ground. A live leg needs 0.9 "
+        "or more.",
     )
     descent_closure: float = number(
-        0.9, "share", 0.5, 1, "`default_stance`: the closure while going down stairs and ramps."
+        0.9,
+        "share",
+        0.5,
+        1,
+        "`default_stance`: the closure while going down stairs and ramps. A live leg needs 0.9 or "
+        "more.",
     )
     release_lead_s: float = number(
         0.22,
@@ -73,14 +79,16 @@ class Knee(Section):
         "°/s",
         10,
         120,
-        "`default_stance`: how fast the knee may bend under load, in sitting down and on ramps.",
+        "`default_stance`: how fast the knee may bend under load, in sitting down and on ramps. "
+        "A live leg takes up to 40.",
     )
     stair_rate_deg_s: float = number(
         90,
         "°/s",
         20,
         200,
-        "`default_stance`: how fast it may bend under load while going down stairs.",
+        "`default_stance`: how fast it may bend under load while going down stairs. A live leg "
+        "takes up to 120.",
     )
     free_first_swing: bool = Field(
         False,

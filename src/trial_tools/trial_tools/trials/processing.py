@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gait_core._live_settings import live_settings, retuned
+from gait_core._live_settings import recorded_settings, retuned
 from gait_core.errors import UserError
 from gait_core.fsr import FSR_COLUMNS
 from gait_core.matching import Match, Matcher, _simultaneous
@@ -116,7 +116,7 @@ def _recorded_changes(profile: Profile, recording: Recording) -> tuple[list[Chan
     """What was tuned in a trial, as far as this profile allows it, and warnings of the rest."""
     kept, warnings = [], []
     tuned: dict[str, Profile] = {}  # by part, as each has its own
-    live = live_settings(profile) if recording.changes else {}
+    live = recorded_settings(profile) if recording.changes else {}
     for change in recording.changes:
         try:
             profile_then = retuned(tuned.get(change.part, profile), change.values)
