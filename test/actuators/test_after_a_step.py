@@ -35,7 +35,7 @@ class Ankle:
 
 
 def test_it_needs_what_its_strategy_needs():
-    assert Ankle().check.needs == ("fsr_toe",)
+    assert (Ankle().check.needs, Ankle().check.uses) == (("fsr_toe",), ())
 
 
 def test_the_roll_adds_up_over_each_stance_and_each_stride_is_judged_anew():

@@ -27,7 +27,7 @@ _FORBIDDEN = [list(Mode).index(mode) for mode in (Mode.STAIR_DESCENT, Mode.RUN)]
 
 class AfterAStep:
     def __init__(self, strategy: Controller[Solenoid]) -> None:
-        self.needs = strategy.needs
+        self.needs, self.uses = strategy.needs, getattr(strategy, "uses", ())
         self._strategy = strategy
         self._tremor = Tremor()
         self._last_ns: int | None = None

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from actuator_control._after_a_step import AfterAStep
 from actuator_control._knee_limits import LimitedKnee
 from actuator_control._others import Other
 from actuator_control.ankle_limits import LimitedAnkle
@@ -32,4 +33,5 @@ def _knee(profile: Profile) -> Maker:
 
 def _ankle(profile: Profile) -> Maker:
     make = maker(KINDS["ankle"], profile.ankle.strategy, profile, lambda word, _: Solenoid(word))
-    return lambda: LimitedAnkle(make(), profile)
+    worn = profile.ankle.strategy != "bench"
+    return lambda: LimitedAnkle(AfterAStep(make()) if worn else make(), profile)

@@ -2,8 +2,6 @@
 
 from typing import Self
 
-from actuator_control._after_a_step import AfterAStep
-from actuator_control.protocols import Controller
 from gait_core.fsr import FSR_COLUMNS, Fsr
 from gait_core.profile import Profile
 from gait_core.profile.actuator import Ankle
@@ -38,8 +36,8 @@ class GaitPercentAnkle:
         self._struck_ns: int | None = None
 
     @classmethod
-    def from_profile(cls, profile: Profile) -> Controller[Solenoid]:
-        return AfterAStep(cls(profile.ankle))
+    def from_profile(cls, profile: Profile) -> Self:
+        return cls(profile.ankle)
 
     def update(self, frame: Frame, gait: GaitState, intent: Intent) -> Solenoid:
         for event in gait.events:
@@ -74,8 +72,8 @@ class DirectEventAnkle:
         self._heel, self._toe = (Fsr(column, profile) for column in self.needs)
 
     @classmethod
-    def from_profile(cls, profile: Profile) -> Controller[Solenoid]:
-        return AfterAStep(cls(profile))
+    def from_profile(cls, profile: Profile) -> Self:
+        return cls(profile)
 
     def update(self, frame: Frame, gait: GaitState, intent: Intent) -> Solenoid:
         self._heel.update(frame)

@@ -2,6 +2,7 @@
 
 import math
 
+from actuator_control.late_stance import LateStance
 from actuator_control.protocols import Controller
 from gait_core.profile import Profile
 from gait_core.samples import Frame, to_ns
@@ -24,6 +25,7 @@ class LimitedAnkle:
             Solenoid.PLANTARFLEX: to_ns(settings.max_plantarflex_s),
             Solenoid.DORSIFLEX: to_ns(settings.max_dorsiflex_s),
         }
+        self._stance = LateStance()
         self._state = Solenoid.OFF
         self._switched_ns = dict.fromkeys(Solenoid, -math.inf)
         self._pushed_ns = -math.inf
@@ -31,6 +33,7 @@ class LimitedAnkle:
 
     def update(self, frame: Frame, gait: GaitState, intent: Intent) -> Solenoid:
         now_ns, wanted = frame.stamp_ns, self._strategy.update(frame, gait, intent)
+        self._stance.update(now_ns, gait)
         if self._refused is not wanted:
             self._refused = None
         if self._forbidden(wanted, gait, intent, now_ns):
@@ -65,7 +68,9 @@ class LimitedAnkle:
             return True
         doubted = gait.confidence is not None and gait.confidence < self._min_confidence
         return solenoid is Solenoid.PLANTARFLEX and (
-            doubted or intent.mode in (Mode.STAND, Mode.STAIR_DESCENT, Mode.RUN)
+            doubted
+            or not self._stance.is_now
+            or intent.mode in (Mode.STAND, Mode.STAIR_DESCENT, Mode.RUN)
         )
 
     def _switch(self, solenoid: Solenoid, now_ns: int) -> None:
