@@ -92,7 +92,7 @@ def test_a_fast_knee_is_governed_from_12_degrees_or_from_the_start_going_down(
         (-19.9, 0.59, None, True),
         (-20.1, 0.59, None, False),
         (-19.9, 0.61, None, False),
-        (-19.9, 0.59, "ramp_descent", False),
+        (-19.9, 0.59, "ramp_descent", True),
     ],
 )
 def test_a_wearer_who_only_leans_sinks_more_slowly(thigh, leg_rad_s, mode, slowed):
@@ -109,7 +109,7 @@ def test_a_wearer_who_only_leans_sinks_more_slowly(thigh, leg_rad_s, mode, slowe
         (-0.1, 0.09, None, False, False),
         (0.1, 0.11, None, False, False),
         (-0.1, 1, None, True, False),  # a knee that bends early in a walker's stance
-        (-0.1, 1, "ramp_descent", False, False),
+        (-0.1, 1, "ramp_descent", False, True),
     ],
 )
 def test_a_wearer_who_comes_upright_again_sinks_more_slowly(
@@ -119,6 +119,11 @@ def test_a_wearer_who_comes_upright_again_sinks_more_slowly(
     sinking = held(20, 0, 0.01, lean=lean, thigh=-25, **rates)
     first, second = 1 - np.array(closures(sinking, mode, just_walked))
     assert second / first == pytest.approx(0.45**0.25 if slowed else 1)
+
+
+def test_a_softer_stance_is_governed_from_the_start():
+    fast = [posture(at_s, 1, knee_rad_s=9) for at_s in (0, 0.01)]
+    assert 1 - closures(fast, stance_closure=0.94)[-1] == pytest.approx(0.06 / math.exp(0.25))
 
 
 def test_a_still_bent_knee_locks_after_300_ms_and_holds_until_the_wearer_rises():
@@ -155,14 +160,50 @@ def test_a_straight_moving_or_seated_knee_does_not_lock(locks, yields):
         (24.1, 5.1, 1, "level", 1),
         (23.9, 5.1, 1, "level", 0.95),
         (24.1, 4.9, 1, "level", 0.95),
-        (30, 10, 0, "stair_descent", 0.9),
+        (15, 0, 0.24, "ramp_descent", 1),
+        (15, 0, 0.26, "ramp_descent", 0.9),
+        (24.1, 5.1, 1, "ramp_descent", 1),
+        (30, 10, 1, "stair_descent", 0.9),
     ],
 )
-def test_on_the_level_a_knee_that_halts_bent_or_sags_locks_at_once(
+def test_off_stairs_a_knee_that_halts_bent_or_sags_locks_at_once(
     flexion, lean, leg_rad_s, mode, closure
 ):
     now = [posture(0, flexion, lean, leg_rad_s=leg_rad_s)]
     assert closures(now, mode, just_walked=True) == pytest.approx([closure])
+
+
+@pytest.mark.parametrize(("halted_s", "closure"), [(0.099, 0.9), (0.1, 1)])
+def test_on_a_stair_a_halt_locks_after_100_ms(halted_s, closure):
+    halting = [posture(5, 30, leg_rad_s=0.25), posture(5 + halted_s, 30, leg_rad_s=0.24)]
+    assert closures(halting, "stair_descent", just_walked=True)[-1] == pytest.approx(closure)
+
+
+def test_a_knee_that_starts_on_a_halted_leg_locks_on_a_stair_too():
+    assert closures([posture(0, 30)], "stair_descent", just_walked=True) == [1]
+
+
+def test_on_a_stair_the_hip_comes_forward_at_the_full_rate():
+    sinking = held(20, 0, 0.01, lean=-1, knee_rad_s=math.radians(90), leg_rad_s=1)
+    assert closures(sinking, "stair_descent") == pytest.approx([0.9, 0.9])
+
+
+@pytest.mark.parametrize(
+    ("swing", "left_at", "mode", "closure"),
+    [
+        (37, 0, "stair_descent", 0.9),
+        (39, 0, "stair_descent", 0.95),
+        (39, 44, "stair_descent", 0.95),
+        (39, 46, "stair_descent", 0.9),
+        (39, 0, "ramp_descent", 0.9),
+    ],
+)
+def test_a_long_step_off_level_ground_is_not_down_a_stair(swing, left_at, mode, closure):
+    leg = Leg()
+    leg.at(thigh=0, mode=mode)
+    leg.at(left_at, thigh=0, mode=mode)
+    leg.at(thigh=-math.radians(swing) / 0.4, after_s=0.4, mode=mode)
+    assert leg.at(lean=-15, mode=mode) == pytest.approx(closure)
 
 
 @pytest.mark.parametrize(("after_s", "closure"), [(0.49, 1), (0.5, 0.95)])

@@ -149,6 +149,8 @@ TIMED = {"lean": 5, "stride_period_s": 2, "confidence": 0.6}
         ({}, "mode", "ramp_descent", "stair_descent"),
         ({}, "mode", "stair_ascent", "run"),
         ({"mode": "level"}, "chances", (0, 0.5, 0, 0, 0, 0, 0.5), (0, 0.49, 0, 0, 0, 0, 0.51)),
+        ({}, "chances", (0, 0.5, 0, 0, 0, 0.5), (0, 0.49, 0, 0, 0, 0.51)),
+        ({"chances": (0, 0.4, 0, 0, 0, 0.6)}, "mode", "level", None),
         ({}, "knee_angle_rad", 0, None),
         ({}, "knee_rate_rad_s", 0, None),
     ],

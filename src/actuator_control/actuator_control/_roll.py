@@ -12,6 +12,8 @@ from gait_core.samples import NS_PER_S
 _SWING_RAD_S = 0.8
 _LEAST_SWING_RAD = math.radians(10)
 _ROLLING_RAD_S = 0.2
+_LONG_SWING_RAD = math.radians(38)  # recorded prostheses swing by 41° or more on the level
+_OFF_A_STAIR_RAD = math.radians(45)  # a knee leaves level ground straighter than this
 _HOVER_NS = 300_000_000  # a prosthesis waits at full extension before it lands
 _LONGEST_PAUSE_NS = 300_000_000
 _LONGEST_ROLL_NS = 1_800_000_000
@@ -25,8 +27,10 @@ class Roll:
         self._turning_rad = self._turning_rad_s = 0.0  # of the forward turn that is under way
         self._swing_rad = self._rolled_rad = 0.0
         self._started_ns = self._moved_ns = 0
+        self._left_rad = 0.0  # the knee's flexion as that turn began
         self.active = False
         self.started = False  # at this sample
+        self.long_step = False  # whether the last step was too long and flat to be down a stair
         self.swing_rad_s = 0.0  # the fastest of the swing before it
 
     @property
@@ -54,8 +58,10 @@ class Roll:
         if self.started:
             self._swing_rad, self.swing_rad_s = self._turning_rad, self._turning_rad_s
             self._rolled_rad, self._started_ns, self._moved_ns = 0.0, now_ns, now_ns + _HOVER_NS
+            self.long_step = self._swing_rad > _LONG_SWING_RAD and self._left_rad < _OFF_A_STAIR_RAD
         if rate_rad_s > -_ROLLING_RAD_S:
             self._turning_rad = self._turning_rad_s = 0.0
+            self._left_rad = posture.flexion_rad
         if rate_rad_s > _ROLLING_RAD_S:
             self._moved_ns = max(self._moved_ns, now_ns)
         paused = now_ns - self._moved_ns > _LONGEST_PAUSE_NS

@@ -85,7 +85,7 @@ class DefaultStanceKnee:
         self._load.update(frame, posture, bool(gait.walking))
         self._follow_stride(gait)
         just_walked = now_ns - self._rolled_ns < _JUST_STOPPED_NS
-        closure = self._yielding.update(posture, intent.mode if gait.walking else None, just_walked)
+        closure = self._yielding.update(posture, self._ground(gait, intent), just_walked)
         seated = settings.free_when_seated and self._seated.update(posture, self._load)
         usual = not intent.stumble and intent.mode != Mode.STAIR_ASCENT
         self._height.update(posture, self._release is not None, usual)
@@ -110,6 +110,12 @@ class DefaultStanceKnee:
         else:
             return self._height.closure
         return closure
+
+    def _ground(self, gait: GaitState, intent: Intent) -> Mode | None:
+        """The mode can be wrong, and a knee that yields as on a stair drops a level walker."""
+        if not gait.walking or (intent.mode == Mode.STAIR_DESCENT and self._roll.long_step):
+            return None
+        return intent.mode
 
     def _follow_stride(self, gait: GaitState) -> None:
         roll, now_ns = self._roll, self._posture.stamp_ns
@@ -178,7 +184,8 @@ class DefaultStanceKnee:
             return resting or not load.unloaded
         chances = dict(zip(Mode, intent.mode_probabilities, strict=False))
         running = chances.get(Mode.RUN, 0.0) > _LIKELY
-        if intent.mode in _NO_RELEASE_MODES or running or load.on_heel:
+        maybe_stairs = intent.mode is None and chances.get(Mode.STAIR_DESCENT, 0.0) > _LIKELY
+        if intent.mode in _NO_RELEASE_MODES or running or maybe_stairs or load.on_heel:
             return True
         flexion_rad, thigh_rad_s = posture.flexion_rad, posture.thigh_rad_s
         if flexion_rad > _SWINGING_RAD and (load.heavy or thigh_rad_s > 0):
