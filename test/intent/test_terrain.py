@@ -55,6 +55,22 @@ def test_an_offset_across_the_shank_is_learned_from_the_usual_stride():
     assert slope_deg(strides(0, 35, (1.5, 0))) == pytest.approx(0, abs=0.5)
 
 
+@pytest.mark.parametrize(
+    ("true_deg", "thigh_deg", "measured_deg"),
+    [(-10, 10, 0), (-10, 3, -10), (-5, 3, -5), (-6, 6, 0), (8, 8, 8)],
+)
+@pytest.mark.parametrize("usual_deg", [-12, 2])
+def test_a_way_down_that_the_thigh_leans_with_is_a_tipped_gravity(
+    usual_deg, true_deg, thigh_deg, measured_deg
+):
+    meter = SlopeMeter(RATE_HZ)
+    for ground_deg, leaning_deg in ((0, 0), (true_deg, thigh_deg)):
+        felt = 1j * GRAVITY_M_S2 * np.exp(1j * math.radians(usual_deg + leaning_deg))
+        for row, percent in strides(ground_deg, 7):
+            meter.update(row, percent, (0, felt.real, felt.imag))
+    assert math.degrees(meter.slope_rad) == pytest.approx(measured_deg, abs=1.5)
+
+
 def test_stairs_and_standing_have_no_slope():
     assert slope_deg(strides(30)) is None
     assert slope_deg([*strides(5), ([0, 0, GRAVITY_M_S2], None)]) is None

@@ -21,10 +21,15 @@ _RECENT_STRIDES = 3
 _USUAL_STRIDES = 300
 _PRESUMED_LEVEL_STRIDES = 25
 _SCATTER_STRIDES = 20
+_LEVEL_RAD = math.radians(2)
+_PRESUMED_THIGH_RAD = (math.radians(-5),) * 2  # recorded walkers' mean pitch is -10 to 1°
+# Down a ramp the thigh leans by about a third of the slope. In a vehicle it leans by all of it.
+_TIPPED_SHARE = 0.5
+_LEAST_TIPPED_RAD = math.radians(4)
 
 
 class _Stride:
-    """Sums what the shank feels, in the frame that it had at the start."""
+    """Sums what a segment feels, in the frame that it had at the start."""
 
     def __init__(self, step_s: float, rate_rad_s: float) -> None:
         self._step_s, self._start_m_s = step_s, _ABOVE_ANKLE_M * rate_rad_s
@@ -39,6 +44,10 @@ class _Stride:
         self._felt_twice += self._felt
         self._axis += 1j * turn
         self._axis_twice += self._axis
+
+    @property
+    def mean_pitch_rad(self) -> float:
+        return cmath.phase(self._felt * self._axis.conjugate())
 
     def travel_m(self, rate_rad_s: float) -> complex | None:
         """The ankle is still at both ends, so whatever was felt on average is gravity."""
@@ -62,7 +71,8 @@ class _Stride:
 class SlopeMeter:
     """An offset across the shank tips gravity, and no single stride can tell that from a slope.
 
-    So slopes are counted from the wearer's usual one, which is taken to be level.
+    So slopes are counted from the wearer's usual one, which is taken to be level. A vehicle that
+    brakes tips gravity too, and then the thigh seems to lean with the ground.
     """
 
     def __init__(self, rate_hz: float) -> None:
@@ -70,28 +80,43 @@ class SlopeMeter:
         self.scatter_rad = 0.0  # from one stride to the next
         self._step_s = 1 / rate_hz
         self._stride: _Stride | None = None
+        self._thigh: _Stride | None = None
+        self._level_thighs = deque(_PRESUMED_THIGH_RAD, maxlen=_SCATTER_STRIDES)
         self._due = True
         self._recent: deque[float] = deque(maxlen=_RECENT_STRIDES)
         self._past = deque([0.0] * _PRESUMED_LEVEL_STRIDES, maxlen=_USUAL_STRIDES)
 
-    def update(self, shank: Sequence[float], gait_percent: float | None) -> None:
-        """Takes `gyro_y`, `accel_x` and `accel_z`, at the meter's rate."""
+    def update(
+        self, shank: Sequence[float], gait_percent: float | None, thigh: Sequence[float] = ()
+    ) -> None:
+        """Takes each segment's `gyro_y`, `accel_x` and `accel_z`, at the meter's rate."""
         if gait_percent is None:
             self._stride, self.slope_rad, self._due = None, None, True
             self._recent.clear()
             return
         if self._stride:
             self._stride.add(shank[0], complex(shank[1], shank[2]))
+        if self._thigh and thigh:
+            self._thigh.add(thigh[0], complex(thigh[1], thigh[2]))
+        else:
+            self._thigh = None
         if gait_percent > 60:
             self._due = True
         elif self._due and _PLANTED_PERCENT <= gait_percent < 2 * _PLANTED_PERCENT:
             travel_m = self._stride.travel_m(shank[0]) if self._stride else None
+            thigh_rad = self._thigh.mean_pitch_rad if self._thigh else None
             self._stride, self._due = _Stride(self._step_s, shank[0]), False
+            self._thigh = _Stride(self._step_s, 0.0)
             if travel_m is not None and travel_m.real > _LEAST_STRIDE_M:
-                self._measured(cmath.phase(travel_m))
+                self._measured(cmath.phase(travel_m), thigh_rad)
 
-    def _measured(self, slope_rad: float) -> None:
+    def _measured(self, slope_rad: float, thigh_rad: float | None) -> None:
         usual_rad = median(self._past)
+        if thigh_rad is not None:
+            if abs(slope_rad - usual_rad) < _LEVEL_RAD:
+                self._level_thighs.append(thigh_rad)
+            elif self._is_tipped(slope_rad - usual_rad, thigh_rad):
+                slope_rad = usual_rad
         if abs(slope_rad - usual_rad) >= _STAIRS_RAD:
             return
         self._recent.append(slope_rad - usual_rad)
@@ -99,3 +124,8 @@ class SlopeMeter:
         self._past.append(slope_rad)
         latest = list(self._past)[-_SCATTER_STRIDES:]
         self.scatter_rad = median(abs(new - old) for old, new in pairwise(latest))
+
+    def _is_tipped(self, slope_rad: float, thigh_rad: float) -> bool:
+        """Whether what seems to be a way down is a level floor under a tipped gravity."""
+        leaning_rad = thigh_rad - median(self._level_thighs)
+        return slope_rad < 0 and leaning_rad > max(-_TIPPED_SHARE * slope_rad, _LEAST_TIPPED_RAD)

@@ -21,6 +21,9 @@ _LEVEL = _MODES.index(Mode.LEVEL)
 _SMOOTHING = 1 / (0.1 * RATE_HZ)
 _FIRST_VERDICT_STEPS = round(0.5 * RATE_HZ)
 _CHANGE_MARGIN = 0.3
+_LIKELY = 0.5
+_SURE = 0.9  # a first step from standing looks much like one down a stair
+_DESCENTS = (Mode.RAMP_DESCENT, Mode.STAIR_DESCENT)
 _LEAST_MOVING_CHANCE = 0.2
 _MIN_DWELL_NS = 600_000_000
 _LONGEST_STRIDE_NS = 2_000_000_000
@@ -38,7 +41,8 @@ _new_verdict = constructor(ModeVerdict)
 class SteadyMode:
     """Follows the likeliest mode, but after a change waits for the next stride.
 
-    Stairs down do not wait, since their first step is the one that matters.
+    Stairs down do not wait, since their first step is the one that matters. A walk has no
+    mode until one is likely, and a descent, which softens a knee, takes more evidence than that.
     """
 
     def __init__(self) -> None:
@@ -47,27 +51,32 @@ class SteadyMode:
         self._struck = True
         self._walking = False
 
-    def update(self, stamp_ns: int, gait: GaitState, chances: list[float]) -> Mode | None:
+    def update(
+        self, stamp_ns: int, gait: GaitState, chances: list[float], measured: bool = True
+    ) -> Mode | None:
+        """`measured` is whether the ground's slope is known."""
         for event in gait.events:
             self._struck |= event.kind is EventKind.HEEL_STRIKE
         set_off, self._walking = gait.walking and not self._walking, bool(gait.walking)
-        if set_off and self._mode in (None, Mode.STAND):
-            # Walking is never left unnamed. This is a first guess, so it may change at once.
-            moving = 1 - chances[0] > _LEAST_MOVING_CHANCE
-            self._mode = _MODES[chances.index(max(chances[1:]), 1)] if moving else Mode.STAND
-            self._changed_ns, self._struck = stamp_ns - _MIN_DWELL_NS, True
-            return self._mode
+        moving = gait.walking and 1 - chances[0] > _LEAST_MOVING_CHANCE
+        if set_off and moving and self._mode is Mode.STAND:
+            self._mode = None
         best, since_ns = max(chances), stamp_ns - self._changed_ns
         likeliest = _MODES[chances.index(best)]
+        if likeliest is Mode.RAMP_DESCENT and not measured:
+            self._mode = self._mode if self._mode is Mode.LEVEL else None
+            return self._mode
+        if self._mode in (None, Mode.STAND) and likeliest in _DESCENTS and best <= _SURE:
+            return self._mode
         if self._mode is None:
-            free = best > 0.5
-        elif likeliest is self._mode:
-            free = False
-        else:
-            new_stride = self._struck or not gait.walking or since_ns > _LONGEST_STRIDE_NS
-            due = likeliest is Mode.STAIR_DESCENT or (new_stride and since_ns >= _MIN_DWELL_NS)
-            free = due and best - chances[_MODES.index(self._mode)] > _CHANGE_MARGIN
-        if free:
+            if best > _LIKELY and not (moving and likeliest is Mode.STAND):
+                # The first name may change at once.
+                self._mode, self._struck = likeliest, True
+                self._changed_ns = stamp_ns - _MIN_DWELL_NS
+            return self._mode
+        new_stride = self._struck or not gait.walking or since_ns > _LONGEST_STRIDE_NS
+        due = likeliest is Mode.STAIR_DESCENT or (new_stride and since_ns >= _MIN_DWELL_NS)
+        if due and best - chances[_MODES.index(self._mode)] > _CHANGE_MARGIN:
             self._mode, self._changed_ns, self._struck = likeliest, stamp_ns, False
         return self._mode
 
@@ -96,11 +105,12 @@ class LearnedMode:
 
     def update(self, frame: Frame, gait: GaitState) -> ModeVerdict:
         for leg, logits in self._leg_network.update(frame):
-            self._slope.update(leg, gait.gait_percent)
+            self._slope.update(leg[:3], gait.gait_percent, leg[3:6] if leg[6] else ())
             self._weigh(logits)
         if self._steps < _FIRST_VERDICT_STEPS and not gait.walking:
             return ModeVerdict()
-        mode = self._steady.update(frame.stamp_ns, gait, self._chances)
+        measured = self._slope.slope_rad is not None
+        mode = self._steady.update(frame.stamp_ns, gait, self._chances, measured)
         unknown_to_model = (0.0,) * (len(_MODES) - len(self._chances))
         return _new_verdict(mode, (*self._chances, *unknown_to_model))
 
