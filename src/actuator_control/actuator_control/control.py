@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 from copy import deepcopy
+from dataclasses import replace
 from functools import partial
 from itertools import repeat
 from typing import Any
@@ -14,6 +15,7 @@ from actuator_control.safety import SafetyGate, safe_command
 from gait_core._quick import constructor
 from gait_core._tuning import Tuning, _is_between_strides
 from gait_core.continuity import Restarting
+from gait_core.mounting import straightened
 from gait_core.parts import KINDS
 from gait_core.parts._kind import maker_of, prepared
 from gait_core.parts._released import ReleasedTable
@@ -179,6 +181,11 @@ class ActuatorControl:
         knee = self._controllers.get("knee")
         self._ready = ready_outputs(knee.profile if knee else self._profile, gait, wanted)
         self._recovered |= self._ready
+        if not gait.mounting.checked:
+            # What goes by the leg's angles waits. The check passes only at rest or on a planted
+            # foot, so the valve can then take over at once.
+            self._recovered -= {REFERENCE}
+            wanted = replace(wanted, valve_closure=self._safe.valve_closure)
         self._command = only(self._recovered, wanted, self._safe)
 
     def _join_in(self) -> frozenset[str]:
@@ -190,7 +197,7 @@ class ActuatorControl:
 def _step(
     controller: Restarting[Controller[Any]], frame: Frame, gait: GaitState, intent: Intent
 ) -> Any:
-    return controller.at(frame.stamp_ns).update(frame, gait, intent)
+    return controller.at(frame.stamp_ns).update(straightened(frame, gait.mounting), gait, intent)
 
 
 def _built_in_command(valve_closure: float | None, solenoid: Solenoid | None) -> Command:

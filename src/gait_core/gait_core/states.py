@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
 
+from gait_core.mounting import Mounting
+
 WARNING_SEPARATOR = "; "
 
 
@@ -89,6 +91,7 @@ class GaitState:
     foot_pitch_rad: float | None = None
     emg_envelopes_v: Mapping[str, float] = field(default_factory=dict)  # by muscle
     events: tuple[Event, ...] = ()
+    mounting: Mounting = field(default=Mounting(), compare=False)  # it has a topic of its own
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -6,6 +6,7 @@ from functools import partial
 
 from gait_core.continuity import Slot
 from gait_core.frames import knee_flexion_rad
+from gait_core.mounting import Mounting, straightened
 from gait_core.parts import KINDS
 from gait_core.parts._released import ReleasedTable
 from gait_core.parts._shield import angle_or_none, maker
@@ -20,6 +21,7 @@ PITCH_METHODS = ReleasedTable(
 )
 # For methods whose knee angle is more than the difference of two pitches.
 KNEE_METHODS: dict[str, Callable[[], AngleMethod]] = {"complementary": ComplementaryKnee}
+_UPRIGHT = Mounting()
 _STRAIGHTEST_RAD, _MOST_BENT_RAD = math.radians(-10), math.radians(130)
 
 
@@ -29,7 +31,9 @@ class Angles:
         self._knee_zero_rad = math.radians(profile.calibration.knee_zero_deg)
         make = maker(KINDS["angles"], method, profile, angle_or_none)
         self._pitches = {
-            f"{segment}_pitch": Slot(partial(SteadyPitch, segment, make, method == "vqf"))
+            (f"{segment}_pitch", segment): Slot(
+                partial(SteadyPitch, segment, make, method == "vqf")
+            )
             for segment in profile.sensors.imu.segments
             if segment != "foot"  # nothing uses it
         }
@@ -38,19 +42,22 @@ class Angles:
         self.uses = tuple(c for slot in self._pitches.values() for c in slot.needs if c in fitted)
         self.doubtful: set[str] = set()  # those of the last angles that a gap has just spoilt
 
-    def update(self, frame: Frame) -> dict[str, float]:
-        """Those of `shank_pitch`, `thigh_pitch` and `knee_angle` that the frame allows."""
+    def update(self, frame: Frame, mounting: Mounting = _UPRIGHT) -> dict[str, float]:
+        """Those of `shank_pitch`, `thigh_pitch` and `knee_angle` that the frame allows.
+
+        The filters follow the IMUs as they sit, so that a new tilt needs no time to settle.
+        """
         angles, settling = {}, False
         self.doubtful.clear()
-        for name, slot in self._pitches.items():
+        for (name, segment), slot in self._pitches.items():
             if (method := slot.serving(frame)) and (angle_rad := method.update(frame)) is not None:
-                angles[name] = angle_rad
+                angles[name] = angle_rad - mounting.tilts_rad.get(segment, 0.0)
                 if method.settling:
                     settling = True
                     self.doubtful.update((name, "knee_angle") if method.doubtful else ())
         if "shank_pitch" in angles and "thigh_pitch" in angles:
             knee = self._knee and self._knee.serving(frame)
-            knee_rad = knee.update(frame) if knee else None
+            knee_rad = knee.update(straightened(frame, mounting)) if knee else None
             if knee_rad is None or settling:
                 knee_rad = knee_flexion_rad(angles["shank_pitch"], angles["thigh_pitch"])
             knee_rad -= self._knee_zero_rad

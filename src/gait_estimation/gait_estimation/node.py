@@ -2,7 +2,7 @@
 
 from gait_core.matching import Match
 from gait_core.ros.node import LoopNode, Wiring
-from gait_core.ros.topics import GAIT_EVENTS, GAIT_STATE
+from gait_core.ros.topics import GAIT_EVENTS, GAIT_STATE, MOUNTING
 from gait_core.samples import streams_of
 from gait_core.screening import Screen
 from gait_estimation.tracker import GaitTracker
@@ -14,6 +14,7 @@ class GaitStateNode(LoopNode):
         self.restart()
         self._offer_settings("gait.")
         self._send_state = self.sender(GAIT_STATE)
+        self._send_mounting = self.sender(MOUNTING)
         self._send_event = self.sender(GAIT_EVENTS)
         self.receive_matched(streams_of(self._tracker.uses), self._update, self._tracker.stand_in)
 
@@ -28,6 +29,8 @@ class GaitStateNode(LoopNode):
     def _update(self, match: Match) -> None:
         state = self._tracker.update(self._screen.frame(match))
         self.warning = state.warning
+        if not self.wiring.receivers[GAIT_STATE]:  # nodes in this process get the whole state
+            self._send_mounting(state)
         self._send_state(state)
         for event in state.events:
             self._send_event(event)

@@ -7,6 +7,7 @@ from gait_core._quick import constructor, replacer
 from gait_core._tuning import Tuning, _saw_a_stride
 from gait_core.continuity import Slot
 from gait_core.errors import UserError
+from gait_core.mounting import Mounting, straightened
 from gait_core.parts._shield import PartError
 from gait_core.profile import Profile
 from gait_core.samples import Frame, sagittal_columns
@@ -15,10 +16,13 @@ from gait_estimation._estimates import Estimate, Estimates
 from gait_estimation._plausibility import PlausibilityCheck
 from gait_estimation.angles import Angles
 from gait_estimation.emg import EmgEnvelope
+from gait_estimation.mounting import GyroBias, MountingWatch
 
 # Far from both events, so that a change of method neither repeats one nor loses it.
 _QUIET_PERCENT = (15.0, 35.0)
 _new_frame, _replaced = constructor(Frame), replacer(GaitState)
+
+_Findings = tuple[Mounting, str, list[str]]  # and the fault if any, and warnings
 
 
 class GaitTracker:
@@ -32,7 +36,8 @@ class GaitTracker:
         self._estimates = (tuning or Tuning())._hold("gait", profile, Estimates)
         estimates = self._estimates.held
         self.models = estimates.models
-        self._angles = Angles(profile)
+        self._biases = [GyroBias(one) for one in profile.sensors.imu.segments if one != "foot"]
+        self._mounting, self._angles = MountingWatch(profile), Angles(profile)
         self._emg = {
             m: Slot(partial(EmgEnvelope, m, profile)) for m in profile.sensors.emg.channels
         }
@@ -56,8 +61,7 @@ class GaitTracker:
 
     def update(self, frame: Frame) -> GaitState:
         try:
-            frame, angles = self._with_angles(frame)
-            findings = self._findings(frame)
+            frame, angles, findings = self._prepared(frame)
             estimate = self._estimates.run(
                 frame.stamp_ns, lambda estimates: estimates.update(frame), _may_change
             )
@@ -68,8 +72,7 @@ class GaitTracker:
     def _update_all(self, frames: Sequence[Frame]) -> list[GaitState]:
         """Only without plug-ins, and while no setting changes."""
         estimates = self._estimates.held
-        frames, angles = zip(*map(self._with_angles, frames), strict=True)
-        findings = list(map(self._findings, frames))
+        frames, angles, findings = zip(*map(self._prepared, frames), strict=True)
         estimates.foresee(frames)
         return list(map(self._state, frames, angles, findings, list(map(estimates.update, frames))))
 
@@ -77,28 +80,31 @@ class GaitTracker:
         """Does, in spare time, work that would otherwise hold up a later frame."""
         self._check.catch_up()
 
-    def _with_angles(self, frame: Frame) -> tuple[Frame, dict[str, float]]:
-        """The frame with its angles added, and those of them that are not in doubt."""
-        angles = self._angles.update(frame)
-        values = {**frame.values, **angles}
+    def _prepared(self, frame: Frame) -> tuple[Frame, dict[str, float], _Findings]:
+        """The frame straightened and with its angles added, and those that are not in doubt."""
+        self._check.update(frame)
+        unbiased = frame  # the networks have learned to bear a bias, and the angles have not
+        for bias in self._biases:
+            unbiased = bias.removed(unbiased)
+        mounting = self._mounting.update(unbiased)
+        warnings = self._check.warnings + self._mounting.warnings
+        findings = (mounting, self._check.fault(self._driving), warnings)
+        angles = self._angles.update(unbiased, mounting)
+        values = {**straightened(frame, mounting).values, **angles}
         if "knee_angle" in angles:
             angles["knee_rate"] = values["shank_gyro_y"] - values["thigh_gyro_y"]
         for name in self._angles.doubtful:
             angles.pop(name, None)
-        return _new_frame(frame.stamp_ns, values, frame.rejected, frame.bursts), angles
-
-    def _findings(self, frame: Frame) -> tuple[str, list[str]]:
-        self._check.update(frame)
-        return self._check.fault(self._driving), self._check.warnings
+        return _new_frame(frame.stamp_ns, values, frame.rejected, frame.bursts), angles, findings
 
     def _state(
         self,
         frame: Frame,
         angles: dict[str, float],
-        findings: tuple[str, list[str]],
+        findings: _Findings,
         estimate: Estimate,
     ) -> GaitState:
-        fault, found = findings
+        mounting, fault, found = findings
         fused, phase, fsr_phase, foot_pitch_rad, warnings = estimate
         envelopes_v = {}
         for muscle, slot in self._emg.items():
@@ -116,6 +122,7 @@ class GaitTracker:
             phase=phase,
             fsr_phase=fsr_phase,
             foot_pitch_rad=foot_pitch_rad,
+            mounting=mounting,
         )
 
 

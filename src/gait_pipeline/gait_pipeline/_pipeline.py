@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from itertools import islice
 
 from actuator_control.control import ActuatorControl
-from actuator_control.safety import safe_command
 from gait_core._quick import constructor
 from gait_core._tuning import Tuning
-from gait_core.parts import KINDS
+from gait_core.parts.plug_ins import has_plug_ins, plug_in_columns
 from gait_core.profile import Profile
 from gait_core.samples import (
     Frame,
@@ -49,6 +48,7 @@ class Pipeline:
         later_needs = self._classifier.needs + self._control.needs
         self.needs = self.tracker.needs + later_needs
         self.uses = self.tracker.uses + self._classifier.uses + self._control.uses
+        self.uses += plug_in_columns(profile)
         self.models = self.tracker.models + self._classifier.models
         self._profile = profile
 
@@ -63,7 +63,7 @@ class Pipeline:
         with one the methods take turns at each frame, as on a leg.
         """
         frames = iter(frames)
-        if _has_plug_ins(self._profile):
+        if has_plug_ins(self._profile):
             yield from map(self.update, frames)
         while block := list(islice(frames, _BLOCK_FRAMES)):
             if self._tuning._may_change_by(max(frame.stamp_ns for frame in block)):
@@ -84,11 +84,3 @@ class Pipeline:
         return _new_row(
             gait, intent, self._control.update(frame, gait, intent), self._tuning.made()
         )
-
-
-def _has_plug_ins(profile: Profile) -> bool:
-    chosen = dict(profile.gait) | dict(profile.intent)
-    chosen |= {"knee": profile.knee.strategy, "ankle": profile.ankle.strategy}
-    return bool(safe_command(profile).others) or any(
-        KINDS[kind]._is_plug_in(chosen[kind]) for kind in chosen.keys() & KINDS.keys()
-    )

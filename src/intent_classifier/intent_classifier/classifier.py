@@ -7,6 +7,7 @@ from typing import Any
 
 from gait_core._quick import constructor
 from gait_core._tuning import Tuning, _is_between_strides
+from gait_core.mounting import straightened
 from gait_core.parts._shield import PartError, PartSlot, sound
 from gait_core.profile import Profile
 from gait_core.samples import Frame
@@ -64,6 +65,8 @@ class IntentClassifier:
         self._stumbling = False
 
     def update(self, frame: Frame, gait: GaitState) -> Intent:
+        frame = straightened(frame, gait.mounting)
+
         def step(slot: PartSlot) -> Any:
             return _step(slot, frame, gait)
 
@@ -81,6 +84,7 @@ class IntentClassifier:
 
     def _update_all(self, frames: Sequence[Frame], gaits: Sequence[GaitState]) -> list[Intent]:
         """Only without plug-ins, and while no setting changes."""
+        frames = [straightened(f, gait.mounting) for f, gait in zip(frames, gaits, strict=True)]
         found: dict[str, list[Any]] = {kind: [None] * len(frames) for kind in _CHECKS}
         for kind, tuned in self._methods.items():
             tuned.held._foresee(frames)

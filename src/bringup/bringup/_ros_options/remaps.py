@@ -11,7 +11,7 @@ _REFERENCE = "ankle/reference"
 # gaitloop's own tools, and rviz, look for these by name.
 _FIXED = (
     *("gait/state", "gait/events", "intent", "actuator/state", "joint_states", "leg/markers"),
-    *("/diagnostics", "/rosout", "/parameter_events", "/clock"),
+    *("gait/mounting", "/diagnostics", "/rosout", "/parameter_events", "/clock"),
 )
 _TOPIC = re.compile(r"(/[A-Za-z]\w*)+", re.ASCII)  # not a hidden one, as the recorder's are
 _MAX_LENGTH = 200  # DDS allows 255, with ROS's own additions

@@ -65,7 +65,7 @@ class Kind(Table):
     def __delitem__(self, name: str) -> None:
         del self._added[name]
 
-    def _is_plug_in(self, name: str) -> bool:
+    def is_plug_in(self, name: str) -> bool:
         return name in self._added or (name not in self.built_in and name in self)
 
     def _reference(self, name: str) -> str:

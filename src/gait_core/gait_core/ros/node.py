@@ -16,14 +16,16 @@ from std_msgs.msg import UInt8MultiArray
 
 from gait_core._tuning import Tuning
 from gait_core.matching import Match, Matcher
+from gait_core.parts.plug_ins import plug_in_columns
 from gait_core.ros._parameters import declare, take_changes
 from gait_core.ros._wire import packer, unpacker
 from gait_core.ros.diagnostics import NOTICE, OVERRUNS, SENSOR_TROUBLE
 from gait_core.ros.outbox import Outlet
 from gait_core.ros.sensor_messages import write_stamp
-from gait_core.ros.topics import CHANGES, TOPICS
+from gait_core.ros.state_messages import with_mounting
+from gait_core.ros.topics import CHANGES, GAIT_STATE, MOUNTING, TOPICS
 from gait_core.ros.wiring import QUEUE_DEPTH, Receiver, Wiring
-from gait_core.samples import SENSOR_STREAMS
+from gait_core.samples import SENSOR_STREAMS, streams_of
 
 __all__ = ["PATIENT_WAIT_S", "QUEUE_DEPTH", "SENSOR_TROUBLE", "LoopNode", "Receiver", "Wiring"]
 
@@ -52,6 +54,15 @@ class _Tee:
 
     def get_subscription_count(self) -> int:
         return int(1 + self._public.get_subscription_count())
+
+
+def _join_mounting(on_match: Callable[[Match], None], match: Match) -> None:
+    """A gait state from another process comes in two messages."""
+    items, mounting = match.items, match.items.pop(MOUNTING, None)
+    match.news.pop(MOUNTING, None)
+    if GAIT_STATE in items:
+        items[GAIT_STATE] = with_mounting(items[GAIT_STATE], mounting)
+    on_match(match)
 
 
 class LoopNode(Node):
@@ -138,7 +149,10 @@ class LoopNode(Node):
         self, topics: Sequence[str], on_match: Callable[[Match], None], stand_in: str | None = None
     ) -> None:
         """Calls `on_match` for each message of the first topic, with the others' for its stamp."""
-        topics = [topic for topic in topics if topic not in self.wiring.absent]
+        wanted = dict.fromkeys((*topics, *streams_of(plug_in_columns(self.wiring.profile))))
+        topics = [topic for topic in wanted if topic not in self.wiring.absent]
+        if GAIT_STATE in topics and GAIT_STATE not in self.wiring.sent:
+            topics, on_match = [*topics, MOUNTING], partial(_join_mounting, on_match)
         wait_s = PATIENT_WAIT_S if self.wiring.replaying else _LIVE_WAIT_S
         matcher = Matcher(topics, wait_s, stand_in, self.wiring.slower_periods_ns())
         last_ns = -math.inf

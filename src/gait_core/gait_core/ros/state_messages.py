@@ -8,6 +8,7 @@ from typing import Any, Generic, TypeVar
 
 from gait_msgs import msg
 
+from gait_core.mounting import Mounting
 from gait_core.ros.sensor_messages import read_stamp, write_stamp
 from gait_core.samples import Sample
 from gait_core.states import (
@@ -55,6 +56,7 @@ _GAIT_NUMBERS = (
     "knee_rate_rad_s",
     "foot_pitch_rad",
 )
+_CHECKED, _TILT = "checked", "_tilt_rad"
 _SIDES = ("command", "output")
 _ACTUATOR_NUMBERS = ("ankle_reference_rad", "power_w", "co2_used_g", "co2_left_g", "latency_s")
 
@@ -114,6 +116,23 @@ def decode_gait(message: msg.GaitState) -> GaitState:
         events=tuple(map(decode_event, message.events)),
         **{name: _or_none(getattr(message, name)) for name in _GAIT_NUMBERS},
     )
+
+
+def encode_mounting(state: GaitState) -> msg.Channels:
+    """On a topic of its own, so that the gait states in stored bags keep their type."""
+    tilts_rad = state.mounting.tilts_rad
+    message = msg.Channels(
+        names=[_CHECKED, *(segment + _TILT for segment in tilts_rad)],
+        values=[float(state.mounting.checked), *tilts_rad.values()],
+    )
+    write_stamp(message.header.stamp, state.stamp_ns)
+    return message
+
+
+def with_mounting(state: GaitState, sent: Sample | None) -> GaitState:
+    values = sent.values if sent else {}
+    tilts_rad = {name.removesuffix(_TILT): v for name, v in values.items() if name.endswith(_TILT)}
+    return replace(state, mounting=Mounting(tilts_rad, values.get(_CHECKED) == 1))
 
 
 def encode_intent(intent: Intent) -> msg.Intent:
@@ -190,7 +209,7 @@ def _encode_others(state: ActuatorState) -> msg.Channels:
     return message
 
 
-def _decode_others(message: msg.Channels) -> Sample:
+def decode_channels(message: msg.Channels) -> Sample:
     values = dict(zip(message.names, message.values, strict=False))
     return Sample(read_stamp(message.header.stamp), values)
 

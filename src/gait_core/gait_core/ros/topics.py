@@ -13,6 +13,7 @@ from gait_core.ros.sensor_messages import decode_sample, encode_sample, sensor_t
 from gait_core.samples import SENSOR_STREAMS
 
 GAIT_STATE: Final = "gait/state"
+MOUNTING: Final = "gait/mounting"
 GAIT_EVENTS: Final = "gait/events"
 INTENT: Final = "intent"
 ACTUATOR_STATE: Final = "actuator/state"
@@ -44,10 +45,11 @@ def _sensor_topic(name: str) -> Topic:
 TOPICS: Final = {
     **{name: _sensor_topic(name) for name in SENSOR_STREAMS},
     GAIT_STATE: Topic(msg.GaitState, states.encode_gait, states.decode_gait),
+    MOUNTING: Topic(msg.Channels, states.encode_mounting, states.decode_channels),
     GAIT_EVENTS: Topic(msg.GaitEvent, states.encode_event, states.decode_event),
     INTENT: Topic(msg.Intent, states.encode_intent, states.decode_intent),
     ACTUATOR_STATE: Topic(msg.ActuatorState, states.encode_actuator, states.decode_actuator),
-    OTHER_ACTUATORS: Topic(msg.Channels, states._encode_others, states._decode_others),
+    OTHER_ACTUATORS: Topic(msg.Channels, states._encode_others, states.decode_channels),
     CHANGES: Topic(msg.Change, states._encode_change, states._decode_change),
     ANKLE_REFERENCE: _sensor_topic("potentiometer"),  # so that it compares with the measured angle
     RECORDED_UNTIL: Topic(

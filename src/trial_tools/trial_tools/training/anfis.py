@@ -15,6 +15,7 @@ from gait_core.profile import build_profile
 from gait_core.samples import Frame
 from gait_estimation.anfis import AnfisInput
 from gait_estimation.angles import Angles
+from gait_estimation.mounting import MountingWatch
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.steps import seven_phases
 from trial_tools.training.contract import Options, Trained
@@ -84,8 +85,10 @@ def train(trials: Sequence[Trial], options: Options) -> Trained:
 def _labelled_rows(trial: Trial, options: Options) -> list[list[float]]:
     profile = build_profile({}, [*_SENSORS, *options.overrides])
     angles, inputs, found = Angles(profile), AnfisInput(profile), {}
+    watch = MountingWatch(profile)
     for frame in frames(trial.recording, profile):
-        frame = Frame(frame.stamp_ns, {**frame.values, **angles.update(frame)})
+        angles_rad = angles.update(frame, watch.update(frame))
+        frame = Frame(frame.stamp_ns, {**frame.values, **angles_rad})
         if not frame.problem(inputs.needs) and (row := inputs.update(frame)):
             found[frame.time_s] = row
     phases = seven_phases(trial, np.array(list(found)))

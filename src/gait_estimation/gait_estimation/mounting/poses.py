@@ -1,0 +1,169 @@
+"""Measures the leg's posture at rest and over each stride, as its IMUs sit.
+
+It needs no pitch filter and no gait estimate, since a tilt misleads both. Over a stride the leg
+ends at the speed at which it began, so what it has felt on average is gravity.
+
+A vector in the walking plane is the complex number forward + 1j * up. Arrays of segments have the
+shank first.
+"""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gait_core.samples import GRAVITY_M_S2
+
+Array = NDArray[Any]
+
+_STILL_RAD_S, _STILL_M_S2, _REST_S = 0.3, 1.0, 0.3
+_SWINGING_RAD_S, _LEAST_SWING_RAD_S, _LEAST_SWING_RAD = 0.2, 0.8, math.radians(10)
+_PLANTED_S = 0.2  # after a swing's end, the shank turns about a still ankle
+_SHORTEST_STRIDE_S, _LONGEST_STRIDE_S = 0.5, 3.0
+_LONGEST_STEP_S = 0.075  # between samples: a longer one hides how far the leg turned
+_ABOVE_ANKLE_M = 0.2
+_ABOVE_KNEE_M = np.array([-0.22, 0.17])  # where each IMU is, at a guess
+_BIAS_STRIDES = 7
+_AT_STOP_RAD, _AT_STOP_RAD_S, _ROLLING_RAD_S = math.radians(5), 0.6, 0.2
+# Of a stride. Recorded prostheses rest on their stop for 0.3 to 0.6, and most knees for under 0.2.
+_END_STOP_SHARE = 0.25
+_LOADED_RAD = math.radians(7)  # a knee of flesh bends further as it takes the weight
+_STRAIGHTEST_SHARE = 0.15  # flesh and straps overshoot for less than this, as a swing ends
+
+
+@dataclass(frozen=True)
+class Rest:
+    pitches_rad: Array
+
+
+@dataclass(frozen=True)
+class Stride:
+    """From one planted foot to the next. Of one that is not whole, only the knee is well known."""
+
+    whole: bool  # or it began at rest, or at the first sample
+    start_s: float
+    period_s: float
+    travel_m: complex  # which no tilt changes
+    lean_rad: float  # the middle of the range of the line from ankle to hip, or the shank's mean
+    knee_rad: float | None = None  # at its straightest
+    on_end_stop: bool = False
+
+
+class Poses:
+    def __init__(self, segments: int) -> None:
+        self._knee_rad: float | None = None  # from the last pose, carried on by the gyros
+        self._biases_rad_s = [0.0] * segments
+        self._mean_rates: deque[Array] = deque(maxlen=_BIAS_STRIDES)
+        self._last_s = self._swung_s = -math.inf
+        self._swing_rad = self._swing_rad_s = 0.0
+        self._begun = self._landing = self._whole = False
+        self._still: list[Sequence[float]] = []
+        self._stride: list[Sequence[float]] = []
+
+    @property
+    def planted_knee_rad(self) -> float | None:
+        """The knee's angle now, but not in a swing or as the foot lands."""
+        return None if self._swing_rad or self._landing else self._knee_rad
+
+    def update(self, row: Sequence[float]) -> Rest | Stride | None:
+        """Takes the time, and then `gyro_y`, `accel_x` and `accel_z` of each segment."""
+        now_s = row[0]
+        step_s, self._last_s = now_s - self._last_s, now_s
+        if step_s > _LONGEST_STEP_S:
+            step_s, self._knee_rad, self._whole = 0.0, None, False
+            self._stride, self._still = [], []
+        if self._knee_rad is not None:
+            shank_bias, thigh_bias = self._biases_rad_s
+            self._knee_rad += (row[1] - shank_bias - row[4] + thigh_bias) * step_s
+        self._stride.append(row)
+        if now_s - self._stride[0][0] > _LONGEST_STRIDE_S:
+            self._stride, self._whole = [row], False
+        self._follow_swing(now_s, step_s, row[1] - self._biases_rad_s[0])
+        if self._landing and now_s - self._swung_s >= _PLANTED_S:
+            stride = self._measured(np.array(self._stride).T)
+            self._stride, self._landing, self._whole = [row], False, True
+            return stride
+        return self._rest(row)
+
+    def _follow_swing(self, now_s: float, step_s: float, rate_rad_s: float) -> None:
+        if rate_rad_s < -_SWINGING_RAD_S:
+            self._swing_rad -= rate_rad_s * step_s
+            self._swing_rad_s = max(self._swing_rad_s, -rate_rad_s)
+            return
+        if self._swing_rad > _LEAST_SWING_RAD and self._swing_rad_s > _LEAST_SWING_RAD_S:
+            self._swung_s, self._landing = now_s, True
+        self._swing_rad = self._swing_rad_s = 0.0
+
+    def _rest(self, row: Sequence[float]) -> Rest | None:
+        """One for each spell of stillness, but for the pauses within a slow stride."""
+        first, self._begun = not self._begun, True  # a leg that stands need not wait at its start
+        if abs(row[1]) > _STILL_RAD_S or row[0] - self._swung_s < _LONGEST_STRIDE_S / 3:
+            self._still.clear()
+            return None
+        self._still.append(row)
+        if row[0] - self._still[0][0] < _REST_S and not first:
+            return None
+        table, self._still = np.array(self._still).T, []
+        rates, felt = table[1::3], table[2::3] + 1j * table[3::3]
+        gravity = felt.mean(axis=1)
+        moving = np.abs(rates).max() > _STILL_RAD_S or felt.std(axis=1).max() > _STILL_M_S2
+        # One sample in mid-stride can be as slow as rest, but it seldom feels gravity alone.
+        spare_m_s2 = _STILL_M_S2 if first else GRAVITY_M_S2 / 2
+        if moving or np.abs(np.abs(gravity) - GRAVITY_M_S2).max() > spare_m_s2:
+            return None
+        self._stride, self._whole = [row], False
+        pitches_rad = np.angle(gravity / 1j)
+        if len(pitches_rad) > 1:
+            self._knee_rad = float(pitches_rad[0] - pitches_rad[1])
+        return Rest(pitches_rad)
+
+    def _measured(self, table: Array) -> Stride | None:
+        time_s = table[0] - table[0, 0]
+        if time_s[-1] < _SHORTEST_STRIDE_S:
+            return None
+        if self._whole:  # so each segment ends as it began, and its mean rate is its gyro's bias
+            self._mean_rates.append(table[1::3, 1:].mean(axis=1))
+            self._biases_rad_s = np.median(self._mean_rates, axis=0).tolist()
+        rates = table[1::3] - np.array(self._biases_rad_s)[:, None]
+        turned_rad = _integral(rates, time_s)
+        turns = np.exp(-1j * turned_rad)
+        gained_m_s = _integral((table[2::3] + 1j * table[3::3]) * turns, time_s)
+        # What the turning of each segment has added to its speed, for each metre up it.
+        swung = rates[:, -1] * turns[:, -1] - rates[:, 0]
+        gravity = (gained_m_s[0, -1] - _ABOVE_ANKLE_M * swung[0]) / time_s[-1]
+        if abs(gravity) < GRAVITY_M_S2 / 2:
+            return None
+        to_world = 1j * abs(gravity) / gravity
+        velocity_m_s = _ABOVE_ANKLE_M * rates[0, 0] + (gained_m_s[0] - gravity * time_s) * to_world
+        travel_m = complex(_integral(velocity_m_s, time_s)[-1])
+        shank_rad = turned_rad[0] + np.angle(gravity / 1j)
+        course = (self._whole, float(table[0, 0]), float(time_s[-1]), travel_m)
+        if len(rates) == 1:
+            return Stride(*course, float(shank_rad.mean()))
+
+        # The knee is a point of both segments, so each must have felt the same there.
+        at_knee = gained_m_s[:, -1] - _ABOVE_KNEE_M * swung
+        knee_rad = turned_rad[0] - turned_rad[1] + np.angle(at_knee[0] * at_knee[1].conjugate())
+        self._knee_rad = float(knee_rad[-1])
+        lean_rad = shank_rad - knee_rad / 2
+        straightest_rad = float(np.sort(knee_rad)[int(_STRAIGHTEST_SHARE * len(knee_rad))])
+        straight = knee_rad < straightest_rad + _AT_STOP_RAD
+        rolling = rates[0] > _ROLLING_RAD_S  # any knee is still while its owner stands
+        at_stop = straight & rolling & (np.abs(rates[0] - rates[1]) < _AT_STOP_RAD_S)
+        lands_straight = knee_rad[-1] < straightest_rad + _LOADED_RAD
+        return Stride(
+            *course,
+            lean_rad=float(lean_rad.min() + lean_rad.max()) / 2,
+            knee_rad=straightest_rad,
+            on_end_stop=bool(at_stop.mean() > _END_STOP_SHARE and lands_straight),
+        )
+
+
+def _integral(values: Array, time_s: Array) -> Array:
+    """By trapezoids. scipy's would add a third of a second to a leg's start."""
+    areas = (values[..., 1:] + values[..., :-1]) / 2 * np.diff(time_s)
+    return np.asarray(np.insert(areas.cumsum(axis=-1), 0, 0, axis=-1))
