@@ -16,11 +16,13 @@ from gait_core.models import Model
 from gait_core.parts import KINDS
 from gait_core.parts._kind import Kind, described, prepared
 from gait_core.profile import Profile
-from gait_core.samples import NS_PER_S, Frame, to_ns
+from gait_core.samples import NS_PER_S, Frame, stream_of, to_ns
 
 _OLDEST_EVENT_NS = 60 * NS_PER_S
 _RANGES = {"gait_percent": (0.0, 100.0), "stride_period_s": (0.1, 60.0)}
 _RANGES |= dict.fromkeys(("confidence", "probability", "probabilities"), (0.0, 1.0))
+
+_is_sensed = cache(stream_of)  # unlike the angles that the gait stage adds
 
 # Takes what a part returned for a frame. Returns it in plain types, or raises ValueError.
 Check = Callable[[Any, Frame], Any]
@@ -62,6 +64,13 @@ class _Source:
         self.failing_ns = to_ns(2 * profile.safety.bad_input_s)
         self.columns: tuple[tuple[str, ...], tuple[str, ...]] | None = None
 
+    def as_on_a_leg(self, frame: Frame) -> Frame:
+        """A recording may have channels that the profile lacks, and so the leg would."""
+        if not any(map(_is_sensed, frame.values.keys() - self.fitted)):
+            return frame
+        values = {c: v for c, v in frame.values.items() if c in self.fitted or not _is_sensed(c)}
+        return dataclasses.replace(frame, values=values)
+
 
 class _Shielded:
     def __init__(self, source: _Source, *arguments: Any) -> None:
@@ -78,7 +87,7 @@ class _Shielded:
         try:
             if self._part is None:
                 self._part = self._make()
-            result = self._part.update(frame, *states)
+            result = self._part.update(self._source.as_on_a_leg(frame), *states)
         except PartError:  # of a part inside this one
             raise
         except (Exception, SystemExit) as error:
