@@ -1,9 +1,15 @@
 """IMUs that sit askew about the knee's axis, from the start or after a strap has slipped."""
 
+from itertools import pairwise
+
 import numpy as np
 
+import gaitloop
 from gait_core.samples import Frame
 from tables import edited
+from trial_tools.evaluation._valves import judge_strides
+from trial_tools.simulator.plants import valve_closures
+from trial_tools.studies.scoring import contacts
 
 SLIP_S = 0.1
 
@@ -32,3 +38,33 @@ def askew(recording, *how, **more):
 def askew_frame(frame, *how):
     changed = tilted(frame.values, frame.time_s, *how)
     return Frame(frame.stamp_ns, frame.values | {c: float(v) for c, v in changed.items()})
+
+
+class Streamed:
+    """What a `Stream` makes of a recording, stride by stride."""
+
+    def __init__(self, recording, profile="knee"):
+        self.time_s, truth = recording.lead.stamps_ns / 1e9, recording.references
+        stream, columns = gaitloop.Stream(profile), recording.columns
+        names = [name for name in columns if name.startswith(("shank", "thigh"))]
+        table = np.column_stack([columns[name] for name in names]).tolist()
+        self.rows = [
+            stream.update(at_s, dict(zip(names, values, strict=True)))
+            for at_s, values in zip(self.time_s, table, strict=True)
+        ]
+        self.knee_deg = np.degrees(np.array([r.gait.knee_angle_rad for r in self.rows], float))
+        self.told = np.array([row.actuator.command.valve_closure for row in self.rows], float)
+        self.warnings = {row.gait.warning for row in self.rows} - {""}
+        self.problems = {row.gait.problem for row in self.rows} - {""}
+        if "ref_force" in truth and "ref_knee_angle" in truth:
+            strikes_s = contacts(self.time_s, truth["ref_force"])[0]
+            spans = list(pairwise(np.searchsorted(self.time_s, strikes_s)))
+            self.starts_s = strikes_s[:-1]
+            self.peaks_deg = np.array([self.knee_deg[start:end].max() for start, end in spans])
+            valve = valve_closures(self.time_s, self.told)
+            real_deg = np.degrees(truth["ref_knee_angle"])
+            judged = judge_strides(self.time_s, valve, real_deg, truth["ref_force"])
+            self.free, self.firm = np.array(judged["free"]), np.array(judged["firm"])
+
+    def at(self, time_s):
+        return int(np.searchsorted(self.time_s, time_s))

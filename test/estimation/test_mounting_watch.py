@@ -4,56 +4,23 @@ import math
 import re
 from dataclasses import replace
 from functools import cache
-from itertools import pairwise
 
 import numpy as np
 import pytest
 
 import gaitloop
-from askew import askew, askew_frame
+from askew import Streamed, askew, askew_frame
 from bringup.profiles import load_profile
 from tables import edited
-from trial_tools.evaluation._valves import judge_strides, valve_controller
+from trial_tools.evaluation._valves import valve_controller
 from trial_tools.recordings import Recording, read_recording
 from trial_tools.simulator import Walker
 from trial_tools.simulator._loaded_knee import Build, respond
 from trial_tools.simulator._mishaps import MISHAPS
 from trial_tools.simulator._wearer import recorded_walk
 from trial_tools.simulator.inertial import inertial_signals
-from trial_tools.simulator.plants import valve_closures
-from trial_tools.studies.scoring import contacts
 
 TILTS = [(segment, tilt) for segment in ("shank", "thigh") for tilt in (-25, 25)]
-
-
-class Streamed:
-    """What a `Stream` makes of a recording, stride by stride."""
-
-    def __init__(self, recording, profile="knee"):
-        self.time_s, truth = recording.lead.stamps_ns / 1e9, recording.references
-        stream, columns = gaitloop.Stream(profile), recording.columns
-        names = [name for name in columns if name.startswith(("shank", "thigh"))]
-        table = np.column_stack([columns[name] for name in names]).tolist()
-        self.rows = [
-            stream.update(at_s, dict(zip(names, values, strict=True)))
-            for at_s, values in zip(self.time_s, table, strict=True)
-        ]
-        self.knee_deg = np.degrees(np.array([r.gait.knee_angle_rad for r in self.rows], float))
-        self.told = np.array([row.actuator.command.valve_closure for row in self.rows], float)
-        self.warnings = {row.gait.warning for row in self.rows} - {""}
-        self.problems = {row.gait.problem for row in self.rows} - {""}
-        if "ref_force" in truth and "ref_knee_angle" in truth:
-            strikes_s = contacts(self.time_s, truth["ref_force"])[0]
-            spans = list(pairwise(np.searchsorted(self.time_s, strikes_s)))
-            self.starts_s = strikes_s[:-1]
-            self.peaks_deg = np.array([self.knee_deg[start:end].max() for start, end in spans])
-            valve = valve_closures(self.time_s, self.told)
-            real_deg = np.degrees(truth["ref_knee_angle"])
-            judged = judge_strides(self.time_s, valve, real_deg, truth["ref_force"])
-            self.free, self.firm = np.array(judged["free"]), np.array(judged["firm"])
-
-    def at(self, time_s):
-        return int(np.searchsorted(self.time_s, time_s))
 
 
 @cache
