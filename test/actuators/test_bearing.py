@@ -179,6 +179,17 @@ def test_on_a_stair_a_halt_locks_after_100_ms(halted_s, closure):
     assert closures(halting, "stair_descent", just_walked=True)[-1] == pytest.approx(closure)
 
 
+def test_a_squat_with_the_hip_ahead_of_the_foot_is_no_sagging_step():
+    assert closures([posture(0, 30, 10)]) == pytest.approx([0.95])
+
+
+def test_a_long_step_that_is_under_way_at_the_start_is_not_down_a_stair():
+    leg = Leg()
+    for _ in range(2):
+        leg.at(thigh=-2, after_s=0.4, mode="stair_descent")
+    assert leg.at(lean=-15, mode="stair_descent") == pytest.approx(0.95)
+
+
 def test_a_knee_that_starts_on_a_halted_leg_locks_on_a_stair_too():
     assert closures([posture(0, 30)], "stair_descent", just_walked=True) == [1]
 

@@ -46,6 +46,15 @@ def test_a_plug_in_needs_a_real_step_and_no_tremor(pushes):
     assert not pushes(*TREMOR, SWING, ROLL)
 
 
+def test_the_bench_needs_no_step():
+    bench = ["ankle.strategy=bench", "ankle.bench_confirmation=nobody is wearing it"]
+    stage = ActuatorControl(load_profile("knee", ["knee.strategy=none", *bench]))
+    still = GaitState(stamp_ns=0, shank_rate_rad_s=0.0)
+    for count in range(50):
+        state = stage.update(Frame(to_ns(count / 100), {}), still, Intent(stamp_ns=0))
+    assert state.command.solenoid == "plantarflex"
+
+
 @pytest.mark.parametrize(
     ("last_of_swing", "samples", "allowed"),
     [

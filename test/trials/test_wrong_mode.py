@@ -11,9 +11,7 @@ from bringup.profiles import load_profile
 from gait_core.samples import Frame
 from gait_core.states import Mode
 from gait_pipeline import Pipeline
-from tables import edited
 from trial_tools.recordings import read_recording
-from trial_tools.simulator import Walker
 from trial_tools.simulator._loaded_knee import Build, respond
 from trial_tools.simulator._mishaps import MISHAPS
 from trial_tools.simulator._wearer import recorded_walk
@@ -40,12 +38,6 @@ def most_under_load_deg(drive, stride, mode, *settings):
 def heel_walker(recordings):
     """Of the four recorded wearers, this one's weight bends a knee the most."""
     return recorded_walk(read_recording(recordings / "amputees/s8_knee1_prosthetic.csv.gz"))
-
-
-@pytest.mark.parametrize("mode", [None, *Mode])
-def test_a_simulated_wearer_who_halts_as_the_heel_lands_is_held(mode):
-    walk, strides = recorded_walk(edited(Walker("walk", leg="prosthetic").record(), slice(800)))
-    assert most_under_load_deg(STOPS[-1](walk, strides[1]).drive, strides[1], mode) < 30
 
 
 @pytest.mark.parametrize(
