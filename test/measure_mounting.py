@@ -41,7 +41,7 @@ def buckles(drive, row, *how):
 
 
 def in_mishaps(recordings):
-    """Each branches from the fourth stride. A slip comes as that stride or the one before begins."""
+    """Each branches from the fourth stride. A slip comes as it or the third begins."""
     found = []
     for walk, strides in map(recorded_walk, recordings):
         slips_s = [None, *(stride.strike / RATE_HZ for stride in strides[2:4])]
