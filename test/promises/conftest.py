@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-RELEASED = "4963ed5"
+RELEASED = "bb9d050"
 
 
 @pytest.fixture(scope="session")

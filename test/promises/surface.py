@@ -1,9 +1,6 @@
-"""Lists what a tree of gaitloop offers to other programs, by importing it.
+"""Lists what a tree of gaitloop offers to other programs: `python surface.py TREE`.
 
-    python surface.py TREE [EARLIER.json]
-
-Each fact is a name and a description. Given an earlier list, it looks up that list's Python names,
-so that one which has moved and can still be imported counts as present.
+Each fact is a name and a description. Of Python names, only those that the manual shows count.
 """
 
 import ast
@@ -18,28 +15,13 @@ import textwrap
 from collections.abc import Mapping
 from pathlib import Path
 
-
-def public(name):
-    return not any(part.startswith("_") for part in name.split("."))
-
-
-def modules(tree):
-    for path in sorted(tree.glob("src/*/*/**/*.py")):
-        colcon_package, *parts = path.relative_to(tree / "src").with_suffix("").parts
-        name = ".".join(parts).removesuffix(".__init__")
-        if parts[0] == colcon_package and public(name):
-            yield name, path
-
-
-def defined(path):
-    """What a module defines, and what a package hands on."""
-    for node in ast.parse(path.read_text()).body:
-        if isinstance(node, ast.FunctionDef | ast.ClassDef):
-            yield node.name
-        elif isinstance(node, ast.Assign | ast.AnnAssign):
-            for target in getattr(node, "targets", None) or [node.target]:
-                names = [part.id for part in ast.walk(target) if isinstance(part, ast.Name)]
-                yield from ast.literal_eval(node.value) if names == ["__all__"] else names
+DOCUMENTED = {
+    "gaitloop": None,  # all that it hands on
+    "gait_core.models": ("read_model",),
+    "sensor_drivers.chips.adc": ("Adc",),
+    "sensor_drivers.chips.imu": ("ImuChip",),
+    "trial_tools.simulator": ("Walker",),
+}
 
 
 def call(thing):
@@ -83,19 +65,18 @@ def describe(name, thing, tree):
     if inspect.isclass(thing) and is_ours(thing, tree):
         yield f"{name} subclassed", {"requires": list(getattr(thing, "__abstractmethods__", ()))}
         members = {m for base in thing.__mro__ if is_ours(base, tree) for m in own_members(base)}
-        for member in filter(public, members):
+        for member in (one for one in members if not one.startswith("_")):
             method = getattr(thing, member, None)
             is_method = inspect.isfunction(method) or inspect.ismethod(method)
             yield f"{name}.{member}", call(method) if is_method else {}
 
 
-def python_names(tree, wanted):
-    for module_name, name in wanted:
-        try:
-            thing = getattr(importlib.import_module(module_name), name)
-        except (ModuleNotFoundError, AttributeError):
-            continue
-        yield from describe(f"{module_name}:{name}", thing, tree)
+def python_names(tree):
+    for module_name, names in DOCUMENTED.items():
+        module = importlib.import_module(module_name)
+        for name in names or module.__all__:
+            if hasattr(module, name):
+                yield from describe(f"{module_name}:{name}", getattr(module, name), tree)
 
 
 def flags():
@@ -171,19 +152,14 @@ def messages(tree):
         yield f"message {path.stem}", {"accepts": constants, "order": fields}
 
 
-def main(tree, earlier=None):
+def main(tree):
     tree = Path(tree).resolve()
     # An editable install would send every import to its own tree.
     sys.meta_path[:] = [f for f in sys.meta_path if "ScikitBuild" not in type(f).__name__]
     sys.path[:0] = map(str, tree.glob("src/*"))
     assert Path(importlib.import_module("gait_core").__file__).is_relative_to(tree)
-    if earlier:
-        found = (re.fullmatch(r"([\w.]+):(\w+)", f) for f in json.loads(Path(earlier).read_text()))
-        wanted = [match.groups() for match in found if match]
-    else:
-        wanted = [(m, name) for m, path in modules(tree) for name in defined(path) if public(name)]
     facts = (
-        python_names(tree, wanted),
+        python_names(tree),
         flags(),
         settings(),
         launch_arguments(tree),
