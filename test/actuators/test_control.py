@@ -6,9 +6,9 @@ from dataclasses import replace
 import pytest
 
 from actuator_control import _controllers
-from actuator_control import control as stage
 from actuator_control.control import ActuatorControl
 from bringup.profiles import load_profile
+from gait_core.parts import KINDS
 from gait_core.samples import PA_PER_PSI, Frame
 from gait_core.states import Event, EventKind, GaitState, Intent, Solenoid
 
@@ -43,9 +43,7 @@ class Leg:
             def update(self, *_):
                 return leg.wanted[self.output]
 
-        monkeypatch.setitem(
-            stage.KNEE_STRATEGIES, "default_stance", lambda _: lambda: Told("valve")
-        )
+        monkeypatch.setitem(KINDS["knee"], "default_stance", lambda _: Told("valve"))
         monkeypatch.setattr(_controllers, "LimitedAnkle", lambda *_: Told("solenoid"))
         self.control = ActuatorControl(load_profile("knee", [*BOTH, *settings]))
         self.gate = self.control.gate
@@ -250,7 +248,7 @@ def test_a_block_of_samples_comes_out_as_one_at_a_time(gap_at, size, monkeypatch
             self.count += 1
             return 1 - self.count / 1000
 
-    monkeypatch.setitem(stage.KNEE_STRATEGIES, "default_stance", lambda _: Counting)
+    monkeypatch.setitem(KINDS["knee"], "default_stance", lambda _: Counting())
     stamps_ns = [n * 10**7 + 2 * 10**8 * (n >= (gap_at or math.inf)) for n in range(150)]
     frames = [Frame(stamp_ns, {}) for stamp_ns in stamps_ns]
     gaits, intents = [STANDING] * 150, [Intent(stamp_ns=0)] * 150

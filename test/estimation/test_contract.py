@@ -5,7 +5,6 @@ import pytest
 from bringup.profiles import load_profile
 from gait_core.parts import KINDS
 from gait_core.profile.settings import list_settings
-from gait_estimation.methods import TRAINED_PHASE_METHODS
 from trial_tools.simulator._contract import (
     METHOD_CHECKS,
     the_outputs_take_a_walks_commands_and_become_safe,
@@ -47,7 +46,7 @@ def profile(request, trained):
         ]
     if choice in ("bagged_trees", "socket_memory"):
         overrides.append(f"sensors.piezo.channels={list(range(1, 16))}")
-    if choice in TRAINED_PHASE_METHODS:
+    if choice in KINDS["phases"].built_in:
         overrides.append(f"gait.phases_model={trained(choice)}")
     return load_profile("knee", overrides)
 

@@ -9,7 +9,6 @@ from gait_core.profile import build_profile
 from gait_core.samples import Frame
 from gait_core.states import GateState
 from gait_estimation._plausibility import PlausibilityCheck
-from gait_estimation.mounting_check import MountingCheck
 from tables import edited, read_summary, write_table
 from trial_tools.recordings import Recording, read_recording
 from trial_tools.simulator import Walker
@@ -235,13 +234,6 @@ def test_a_wrong_foot_imu_that_nothing_reads_is_only_a_warning(short):
     assert GateState.FAULT not in gate
     by_foot = ("gait.estimator=modified_fractional_time", "gait.sensor_set=foot")
     assert states(turned, *by_foot)[1][-1] is GateState.FAULT
-
-
-def test_one_imu_can_be_checked_alone(short):
-    check, columns = MountingCheck("shank"), changed(short, FAULTS["both backwards"][0]).columns
-    for row, stamp_ns in enumerate(short.lead.stamps_ns.tolist()):
-        said = check.update(Frame(stamp_ns, {c: float(v[row]) for c, v in columns.items()}))
-    assert "face backwards" in said
 
 
 @pytest.mark.parametrize("name", FAULTS)

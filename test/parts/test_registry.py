@@ -9,7 +9,6 @@ import pytest
 import yaml
 
 import my_lab
-from actuator_control.control import ANKLE_STRATEGIES, KNEE_STRATEGIES
 from bringup.assembly.graph import Graph
 from bringup.assembly.planning import plan_demo
 from bringup.profiles import load_profile
@@ -17,15 +16,11 @@ from gait_core.errors import UserError
 from gait_core.parts import KINDS
 from gait_core.profile import Profile
 from gait_core.profile.manual import settings_table
-from gait_core.states import Solenoid
-from gait_estimation.angles import PITCH_METHODS
-from gait_estimation.methods import ESTIMATORS, EVENT_DETECTORS, load_models
-from intent_classifier import classifier
+from gait_pipeline import Pipeline
 from tables import assert_same, edited, read_rows, read_summary
 from trial_tools.recordings import SensorMap, read_recording, writing
 from trial_tools.report import write_report
 from trial_tools.trials.analysis import analyze
-from trial_tools.trials.processing import Pipeline, process
 
 MINE = "knee.strategy=my_lab:MyKnee"
 
@@ -102,38 +97,6 @@ def test_no_bag_summary_or_graph_imports_what_it_names(tmp_path, monkeypatch, wa
     plan_demo(load_profile("knee"), tmp_path).model_copy(update={"profile": trap}).save()
     assert Graph.load(tmp_path / "graph.json").profile.knee.strategy == "trap:Knee"
     assert "trap" not in sys.modules
-
-
-def test_the_released_tables_still_make_methods():
-    profile = load_profile("knee")
-    assert KNEE_STRATEGIES["reactive"](profile)().needs == ()
-    assert ANKLE_STRATEGIES["bench"](profile).needs == ()
-    assert ESTIMATORS["learned_rate_only"](profile, load_models(profile)).needs == ("shank_gyro_y",)
-    assert ESTIMATORS["fractional_time"](profile, {}).needs == ("shank_gyro_y",)
-    assert EVENT_DETECTORS["two_fsr"](profile).needs == ("fsr_heel", "fsr_toe")
-    assert "thigh_gyro_y" in PITCH_METHODS["kalman"]("thigh").needs
-    assert [*classifier.PLAIN_DETECTORS] == ["rule"]
-    assert classifier.PLAIN_DETECTORS["rule"]().needs
-    task, make = classifier.TRAINED_DETECTORS["learned"]
-    model = classifier.IntentClassifier(profile).models[0]
-    assert (task, make(model, profile.intent).needs[0]) == ("stumble", "shank_gyro_y")
-    assert (KNEE_STRATEGIES | {"more": None}).keys() == {"default_stance", "reactive", "more"}
-
-
-def test_what_is_added_to_a_released_table_can_be_chosen(monkeypatch, walk):
-    monkeypatch.setitem(
-        KNEE_STRATEGIES, "mine", lambda profile: lambda: my_lab.FailsAtFive(profile)
-    )
-    monkeypatch.setitem(ANKLE_STRATEGIES, "mine", my_lab.Told)
-    monkeypatch.setattr(my_lab.Told, "says", "off")
-    monkeypatch.setitem(ESTIMATORS, "mine", lambda profile, _: my_lab.Estimator(profile))
-    chosen = [f"{key}=mine" for key in ("knee.strategy", "ankle.strategy", "gait.estimator")]
-    *_, row = process(edited(walk, slice(450)), load_profile("knee", chosen))
-    assert (row.actuator.command.valve_closure, row.actuator.command.solenoid) == (
-        0.8,
-        Solenoid.OFF,
-    )
-    assert row.gait.confidence is None  # which the learned estimator would give
 
 
 def test_a_file_format_is_recognised_or_named_and_its_mistakes_are_refusals(

@@ -12,7 +12,7 @@ from bringup.network.isolation import desk_address
 from bringup.profiles import load_profile
 from bringup.supervision import status
 from gait_core.states import ActuatorState, Command, GaitState, GateState
-from trial_tools.trials.processing import Row
+from gait_pipeline import Row
 
 ROOT = Path(__file__).parents[2]
 

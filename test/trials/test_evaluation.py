@@ -7,13 +7,13 @@ import pytest
 
 from gait_core.errors import UserError
 from gait_core.states import Event, EventKind, GaitState, Intent, Mode
+from gait_pipeline import Row
 from tables import edited, write_table
 from trial_tools.evaluation import TOPICS, Result, score_trial, tabulate
 from trial_tools.simulator import Walker
 from trial_tools.studies.catalog import find_trials
 from trial_tools.training.tasks import Options
 from trial_tools.training.validation import train_and_validate
-from trial_tools.trials.processing import Row
 
 STEP_NS = 10_000_000
 

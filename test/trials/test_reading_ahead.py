@@ -10,11 +10,12 @@ from gait_core.errors import UserError
 from gait_core.parts import KINDS
 from gait_core.samples import streams_of
 from gait_estimation.vqf_pitch import VqfPitch
+from gait_pipeline import Pipeline
 from trial_tools.recordings import Recording, read_recording
 from trial_tools.recordings._table_rows import RowReader
 from trial_tools.report.results import CODES, read_results
 from trial_tools.simulator import Walker
-from trial_tools.trials.processing import Pipeline, _matched, frames, matches, process
+from trial_tools.trials.processing import _matched, frames, matches, process
 from trial_tools.trials.trial_files import _text
 
 

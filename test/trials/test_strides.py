@@ -5,9 +5,9 @@ import pytest
 
 from gait_core.profile import Profile
 from gait_core.states import Event, EventKind, GaitState, Intent, Mode
+from gait_pipeline import Row
 from tables import edited, read_rows, write_table
 from trial_tools.trials.analysis import analyze, write_study_table
-from trial_tools.trials.processing import Row
 from trial_tools.trials.trial_files import TrialWriter
 
 

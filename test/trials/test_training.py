@@ -8,7 +8,8 @@ from bringup.profiles import load_profile
 from gait_core.errors import UserError
 from gait_core.filters import Resampler
 from gait_core.models import read_model
-from gait_estimation.methods import SHIPPED_MODELS
+from gait_estimation._model_files import SHIPPED_MODELS
+from gait_pipeline import Pipeline
 from tables import edited, read_rows, read_summary, write_table
 from trial_tools.evaluation import TOPICS, score_trial, tabulate
 from trial_tools.simulator import Walker
@@ -19,7 +20,6 @@ from trial_tools.training import socket_study
 from trial_tools.training.narx import levenberg_marquardt
 from trial_tools.training.tasks import Options, train
 from trial_tools.training.validation import splits, train_and_validate
-from trial_tools.trials.processing import Pipeline
 
 SHIPPED = sorted(Path(__file__).parents[2].glob("src/*/*/models/*.onnx"))
 

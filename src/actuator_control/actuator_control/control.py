@@ -16,23 +16,11 @@ from gait_core._quick import constructor
 from gait_core._tuning import Tuning, _is_between_strides
 from gait_core.continuity import Restarting
 from gait_core.mounting import straightened
-from gait_core.parts import KINDS
-from gait_core.parts._kind import maker_of, prepared
-from gait_core.parts._released import ReleasedTable
 from gait_core.parts._shield import PartError
 from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_core.states import ActuatorState, Command, GaitState, GateState, Intent, Solenoid
 
-# Views of the registry. A knee's entry gives a function that makes the controller.
-KNEE_STRATEGIES = ReleasedTable(
-    KINDS["knee"],
-    lambda _, part: partial(prepared, part),
-    lambda prepare: {"prepare": prepare, "from_profile": lambda _, make: make()},
-)
-ANKLE_STRATEGIES = ReleasedTable(
-    KINDS["ankle"], lambda _, part: maker_of(part), lambda make: {"from_profile": make}
-)
 _new_command, _new_state = constructor(Command), constructor(ActuatorState)
 _FAULT, _ARMED = GateState.FAULT, GateState.ARMED  # looking a member up is slow
 

@@ -8,7 +8,6 @@ from gait_core.continuity import Slot
 from gait_core.frames import knee_flexion_rad
 from gait_core.mounting import Mounting, straightened
 from gait_core.parts import KINDS
-from gait_core.parts._released import ReleasedTable
 from gait_core.parts._shield import angle_or_none, maker
 from gait_core.profile import Profile
 from gait_core.samples import Frame
@@ -16,9 +15,6 @@ from gait_estimation._steady_pitch import SteadyPitch
 from gait_estimation.complementary import ComplementaryKnee
 from gait_estimation.protocols import AngleMethod
 
-PITCH_METHODS = ReleasedTable(
-    KINDS["angles"], lambda _, part: part, lambda make: {"from_profile": lambda _, s: make(s)}
-)
 # For methods whose knee angle is more than the difference of two pitches.
 KNEE_METHODS: dict[str, Callable[[], AngleMethod]] = {"complementary": ComplementaryKnee}
 _UPRIGHT = Mounting()

@@ -12,10 +12,6 @@ from gait_core.parts._shield import PartError, PartSlot, sound
 from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_core.states import Event, EventKind, GaitState, Intent, Mode
-from intent_classifier._model_files import SHIPPED_MODELS as SHIPPED_MODELS
-from intent_classifier._released import MODE_CLASSIFIERS as MODE_CLASSIFIERS
-from intent_classifier._released import PLAIN_DETECTORS as PLAIN_DETECTORS
-from intent_classifier._released import TRAINED_DETECTORS as TRAINED_DETECTORS
 from intent_classifier.leg_input import THIGH
 from intent_classifier.protocols import ModeVerdict, Verdict
 

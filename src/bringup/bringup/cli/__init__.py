@@ -7,7 +7,7 @@ from typing import NoReturn
 
 import typer
 
-from bringup.cli import _live, _parts, bench, desk, science, trials
+from bringup.cli import _doctor, _live, _parts, bench, desk, science, trials
 from bringup.cli.output import complain
 from gait_core.errors import UserError
 from gait_core.ros.network import _MIDDLEWARE_ENVIRONMENT
@@ -36,7 +36,7 @@ for command in (
     _live.arm,
     _live.disarm,
     _live.set_settings,
-    trials.doctor,
+    _doctor.doctor,
     trials.make_safe,
     bench.bench,
     desk.analyze,

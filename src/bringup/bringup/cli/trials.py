@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from bringup.cli._doctor import doctor as doctor
 from bringup.cli.options import (
     CalibrationOption,
     MapOption,

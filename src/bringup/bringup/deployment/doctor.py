@@ -16,19 +16,19 @@ from actuator_control.simulated_board import SimulatedBoard
 from bringup.assembly.devices import _claim_board, _source_alone
 from bringup.assembly.graph import sensor_nodes
 from bringup.deployment._board_checks import examine_clocks, examine_release, examine_supply
-from bringup.deployment._verdicts import Finding as Finding
+from bringup.deployment._verdicts import Finding
 from gait_core.board import Board, LinuxBoard, Pins
 from gait_core.errors import UserError
 from gait_core.matching import Match
 from gait_core.profile import Profile
 from gait_core.samples import GRAVITY_M_S2, NS_PER_S, Sample, imu_columns
 from gait_core.screening import Screen
+from gait_pipeline import Pipeline
 from sensor_drivers.chips import IMUS
 from sensor_drivers.chips.imu import ImuChip
 from sensor_drivers.protocols import Source
 from sensor_drivers.sources import ChipSource
 from sensor_drivers.wiring import _busiest_slot_s, check_wiring
-from trial_tools.trials.processing import Pipeline
 
 _LISTEN_S = 1.0
 _FIRST_SAMPLE_S = {"serial": 4.5}  # a board restarts when its port is opened

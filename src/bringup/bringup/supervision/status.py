@@ -16,7 +16,7 @@ from bringup.deployment import systemd
 from bringup.supervision.keyboard import has_keyboard
 from gait_core.samples import NS_PER_S
 from gait_core.states import ActuatorState, EventKind, GateState
-from trial_tools.trials.processing import Row
+from gait_pipeline import Row
 
 _LIVE_PERIOD_S, _PLAIN_PERIOD_S = 0.1, 3.0
 _BAR_WIDTH = 30

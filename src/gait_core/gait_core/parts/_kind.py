@@ -16,27 +16,7 @@ _REFERENCE = re.compile(r"(?!\d)\w+(\.\w+)*:(?!\d)\w+(\.\w+)*")
 _LONGEST_ERROR = 200
 
 
-class Table(MutableMapping[str, Any]):
-    """With the rest of a dict's manners, since the tables that it stands for were dicts."""
-
-    def copy(self) -> dict[str, Any]:
-        return dict(self)
-
-    def __or__(self, other: Mapping[str, Any]) -> dict[str, Any]:
-        return {**self, **other}
-
-    def __ror__(self, other: Mapping[str, Any]) -> dict[str, Any]:
-        return {**other, **self}
-
-    def __ior__(self, other: Mapping[str, Any]) -> "Table":
-        self.update(other)
-        return self
-
-    def __len__(self) -> int:
-        return sum(1 for _ in self)
-
-
-class Kind(Table):
+class Kind(MutableMapping[str, Any]):
     """The parts of one kind: ours, installed packages', and any `module:Class`.
 
     Asking whether it has a name imports nothing. Assigning adds a part for this process alone.
@@ -48,6 +28,9 @@ class Kind(Table):
 
     def __iter__(self) -> Iterator[str]:
         return iter({**self.built_in, **_installed(self.name), **self._added})
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
 
     def __contains__(self, name: object) -> bool:
         return isinstance(name, str) and (name in self._added or bool(self._reference(name)))

@@ -4,7 +4,6 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from gait_core.profile.safety import Safety as Safety  # released under this name
 from gait_core.profile.section import Section, _part, number
 
 BENCH_CONFIRMATION = "nobody is wearing it"

@@ -12,11 +12,11 @@ from gait_core.profile.actuator import Ankle, Knee
 from gait_core.profile.calibration import Calibration
 from gait_core.profile.computer import BoardSettings, Network, Realtime
 from gait_core.profile.gait import Gait
-from gait_core.profile.intent import IntentSettings as IntentSettings
+from gait_core.profile.intent import IntentSettings
 from gait_core.profile.safety import Safety
 from gait_core.profile.section import Section, _part
 from gait_core.profile.sensors import Sensors
-from gait_core.profile.sim import Sim as Sim
+from gait_core.profile.sim import Sim
 
 FORMAT_VERSION: Final = 1
 

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gait_core.states import Mode
+from gait_pipeline import Row
 from trial_tools.evaluation.running import Figures, Measures, Topic, mean, median, row_times_s
 from trial_tools.recordings.recording import Floats
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.steps import find_steps
-from trial_tools.trials.processing import Row
 
 _SETTLES_S = 1.5
 _MOVING = tuple(Mode)[1:]

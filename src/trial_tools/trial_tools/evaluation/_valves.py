@@ -9,10 +9,10 @@ import numpy as np
 from actuator_control.control import ActuatorControl
 from gait_core.profile import Profile
 from gait_core.samples import Frame
+from gait_pipeline import Pipeline
 from trial_tools.recordings.recording import Floats
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.scoring import contacts
-from trial_tools.trials.processing import Pipeline
 
 INTENT = ("intent.stumble=learned", "intent.mode=learned")
 KNEE_STRATEGIES: dict[str, tuple[str, ...]] = {

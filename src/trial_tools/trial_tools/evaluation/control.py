@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from gait_core.profile import Profile
 from gait_core.samples import NS_PER_S
 from gait_core.states import Command, EventKind, Mode, Solenoid
+from gait_pipeline import Row
 from trial_tools.evaluation._closed_loop import CLOSED_LOOP_TOPICS
 from trial_tools.evaluation._valves import (
     HALF_OPEN,
@@ -25,7 +26,7 @@ from trial_tools.studies.catalog import Trial
 from trial_tools.studies.onsets import stumble_onsets
 from trial_tools.studies.scoring import VALVE_SHUT, gait_percent
 from trial_tools.studies.steps import find_steps
-from trial_tools.trials.processing import Row, frames, process
+from trial_tools.trials.processing import frames, process
 
 _ON_TIME_PERCENT = 3.0
 _ANKLE_STRATEGIES = {

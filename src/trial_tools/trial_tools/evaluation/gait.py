@@ -12,6 +12,7 @@ from scipy.ndimage import uniform_filter1d
 from gait_core.samples import NS_PER_S
 from gait_core.states import EventKind
 from gait_estimation.socket_phases import PHASES as SOCKET_PHASES
+from gait_pipeline import Row
 from trial_tools.evaluation.running import (
     _LEGS,
     Figures,
@@ -33,7 +34,6 @@ from trial_tools.studies.scoring import (
     percent_errors,
 )
 from trial_tools.studies.steps import FALLS, NOT_WALKING, find_steps, socket_phases
-from trial_tools.trials.processing import Row
 from trial_tools.wearers.model_settings import model_settings
 
 _PHASES_AFTER_S = 1.0

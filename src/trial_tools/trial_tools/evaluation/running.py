@@ -11,9 +11,10 @@ from gait_core.profile import Profile, build_profile
 from gait_core.samples import NS_PER_S, Frame
 from gait_core.screening import Screen
 from gait_core.states import GaitState
+from gait_pipeline import Pipeline, Row
 from trial_tools.recordings.recording import Floats
 from trial_tools.studies.catalog import Trial
-from trial_tools.trials.processing import Pipeline, Row, matches
+from trial_tools.trials.processing import matches
 
 EVERYONE = "all"
 _LEGS = ("prosthetic", "intact")  # as an index's activity

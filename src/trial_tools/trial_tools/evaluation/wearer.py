@@ -1,10 +1,11 @@
 """The topics on which `train` validates the methods that are trained for each wearer."""
 
 from gait_estimation import anfis, socket_phases
+from gait_pipeline import Row
 from trial_tools.evaluation.running import Measures, Topic, mean, row_times_s
 from trial_tools.studies import steps
 from trial_tools.studies.catalog import Trial
-from trial_tools.trials.processing import Row, settings_for
+from trial_tools.trials.processing import settings_for
 
 
 def _all_sensors(trial: Trial, _: str) -> list[str]:

@@ -40,12 +40,12 @@ from gait_core.samples import NS_PER_S, SEGMENTS, SENSOR_STREAMS, Sample
 from gait_core.saving import naming_failures
 from gait_core.states import WARNING_SEPARATOR, ActuatorState
 from gait_estimation._plausibility.findings import UNSURE
+from gait_pipeline import Row
 from trial_tools.nodes.recorded_topics import recorded_types
 from trial_tools.recordings import Recording
 from trial_tools.recordings.bag_writer import BagWriter
 from trial_tools.recordings.stream_builder import StreamBuilder
 from trial_tools.trials._room import room_at
-from trial_tools.trials.processing import Row
 from trial_tools.trials.trial_files import TrialWriter
 from trial_tools.view.messages import VIEW_TYPES
 

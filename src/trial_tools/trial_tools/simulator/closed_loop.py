@@ -6,11 +6,11 @@ import numpy as np
 
 from gait_core.profile import Profile
 from gait_core.samples import Frame
+from gait_pipeline import Pipeline
 from trial_tools.simulator.inertial import knee_acceleration, shank_signals
 from trial_tools.simulator.motion import RATE_HZ
 from trial_tools.simulator.plants import HydraulicKnee, ServoValve
 from trial_tools.simulator.walker import Walker
-from trial_tools.trials.processing import Pipeline
 
 _STEPS_A_SAMPLE = 10
 _GROUND_RAD_S = 60.0  # how firmly the ground holds the knee to the walker's own angle in stance

@@ -13,7 +13,7 @@ from gait_core.errors import UserError
 from gait_core.models import load_model
 from gait_core.profile import build_profile
 from intent_classifier._alarm import Alarm
-from intent_classifier.classifier import SHIPPED_MODELS
+from intent_classifier._model_files import SHIPPED_MODELS
 from intent_classifier.learned_stumble import INPUT_SCALES
 from intent_classifier.leg_input import SHANK
 from trial_tools.studies.catalog import Trial

@@ -8,7 +8,7 @@ from typing import Any
 
 from gait_core.samples import NS_PER_S
 from gait_core.states import Mode
-from trial_tools.trials.processing import Row
+from gait_pipeline import Row
 
 # A trip's impact can pass for a heel strike before the trip is detected.
 STUMBLE_DETECTION_NS = NS_PER_S // 4

@@ -19,9 +19,7 @@ from gait_core.samples import (
 from gait_core.screening import Screen
 from gait_core.states import Change
 from gait_estimation.tracker import GaitTracker
-from gait_pipeline import Pipeline as Pipeline
-from gait_pipeline import Row as Row
-from gait_pipeline import settings_for_columns
+from gait_pipeline import Pipeline, Row, settings_for_columns
 from trial_tools.recordings import Recording
 from trial_tools.recordings.columns import blocks, has_value
 from trial_tools.recordings.recording import Stamps
