@@ -12,7 +12,6 @@ from actuator_control._joining import EVERY_OUTPUT, NO_OUTPUT, REFERENCE, only, 
 from actuator_control.pneumatics import Pneumatics
 from actuator_control.protocols import Controller
 from actuator_control.safety import SafetyGate, safe_command
-from gait_core._quick import constructor
 from gait_core._tuning import Tuning, _is_between_strides
 from gait_core.continuity import Restarting
 from gait_core.mounting import straightened
@@ -21,7 +20,6 @@ from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_core.states import ActuatorState, Command, GaitState, GateState, Intent, Solenoid
 
-_new_command, _new_state = constructor(Command), constructor(ActuatorState)
 _FAULT, _ARMED = GateState.FAULT, GateState.ARMED  # looking a member up is slow
 
 
@@ -124,7 +122,7 @@ class ActuatorControl:
         """The state now, which the gate may have changed since the last sample."""
         state = self.gate.state
         faulted = state is _FAULT
-        return _new_state(
+        return ActuatorState(
             stamp_ns=self.stamp_ns,
             state=state,
             reason=self.gate.reason,
@@ -159,7 +157,7 @@ class ActuatorControl:
             return _is_between_strides(gait, watched_ns)
 
         wanted = {n: c.run(frame.stamp_ns, step, may_change) for n, c in self._controllers.items()}
-        return _new_command(
+        return Command(
             valve_closure=wanted.pop("knee", None),
             solenoid=wanted.pop("ankle", None),
             others={key: value for values in wanted.values() for key, value in values.items()},
@@ -189,7 +187,7 @@ def _step(
 
 
 def _built_in_command(valve_closure: float | None, solenoid: Solenoid | None) -> Command:
-    return _new_command(valve_closure=valve_closure, solenoid=solenoid)
+    return Command(valve_closure=valve_closure, solenoid=solenoid)
 
 
 def _restarting(

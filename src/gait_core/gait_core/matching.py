@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
-from gait_core._quick import constructor
 from gait_core.continuity import MAX_GAP_NS
 from gait_core.samples import Sample
 
@@ -36,9 +35,6 @@ class Match:
     news: dict[str, list[Any]] = field(default_factory=dict)
 
 
-_new_match = constructor(Match)
-
-
 def _simultaneous(streams: Sequence[str], rows: Iterable[Sequence[Stamped]]) -> Iterator[Match]:
     """What `Matcher` gives for streams that share their rising stamps, and so need no matching."""
     companions = list(enumerate(streams))[1:]
@@ -47,7 +43,7 @@ def _simultaneous(streams: Sequence[str], rows: Iterable[Sequence[Stamped]]) -> 
         for index, stream in companions:
             items[stream] = item = row[index]
             news[stream] = [item]
-        yield _new_match(row[0].stamp_ns, items, news)
+        yield Match(row[0].stamp_ns, items, news)
 
 
 class Matcher:
@@ -192,7 +188,7 @@ class Matcher:
 
     def _match(self, lead: Stamped, tolerance_ns: int) -> Match:
         stamp_ns = lead.stamp_ns
-        match = _new_match(stamp_ns, {self._lead: lead}, {})
+        match = Match(stamp_ns, {self._lead: lead}, {})
         for stream, buffer in self._buffers.items():
             passed = []
             while (

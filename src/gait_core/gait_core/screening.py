@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 
-from gait_core._quick import constructor
 from gait_core.matching import Match
 from gait_core.profile.calibration import Calibration, ImuCalibration
 from gait_core.samples import IMU_AXES, SEGMENTS, Frame, Sample, imu_columns
@@ -20,7 +19,6 @@ _LIMITS = {
     for axis in IMU_AXES
 }
 _LEAST_LIMIT = min(_LIMITS.values())
-_new_frame = constructor(Frame)
 
 
 class _Mounting:
@@ -84,7 +82,7 @@ class Screen:
                         values[column] = value
             if stream in self._mountings:
                 self._mountings[stream].apply(values, rejected)
-        return _new_frame(match.stamp_ns, values, rejected, match.news)
+        return Frame(match.stamp_ns, values, rejected, match.news)
 
     def _frozen(self, stream: str, sample: Sample) -> bool:
         if len(sample.values) < len(IMU_AXES) or not stream.startswith("imu/"):

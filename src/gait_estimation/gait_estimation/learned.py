@@ -7,7 +7,6 @@ from typing import Self
 
 from gait_core._leg_input import LegInput
 from gait_core._leg_network import LegNetwork
-from gait_core._quick import constructor
 from gait_core.models import Model
 from gait_core.profile import Profile
 from gait_core.samples import NS_PER_S, Frame, sagittal_columns, to_ns
@@ -27,7 +26,6 @@ _EVENT_AGE_S = 0.006
 _MIN_STANCE_NS = 200_000_000
 _MIN_SWING_NS = 150_000_000
 _MAX_FIRST_TOE_OFF_AGE_NS = 800_000_000
-_new_state = constructor(GaitState)
 
 
 def _features(has_accel: float, takes_thigh: bool, leg: list[float]) -> list[float]:
@@ -79,7 +77,7 @@ class LearnedEstimator:
 
         output, familiarity = self._output, self._familiarity.share
         if not self._walking:
-            return _new_state(
+            return GaitState(
                 stamp_ns=now_ns,
                 walking=False,
                 stance=True,
@@ -90,7 +88,7 @@ class LearnedEstimator:
         logits, first = output[net.PHASES], 0 if self._stance else _FIRST_SWING_PHASE
         logits = logits[:_FIRST_SWING_PHASE] if self._stance else logits[first:]
         phase = first + logits.index(max(logits))
-        return _new_state(
+        return GaitState(
             stamp_ns=now_ns,
             walking=True,
             stance=self._stance,

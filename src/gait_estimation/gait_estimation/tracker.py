@@ -1,9 +1,9 @@
 """The gait-state stage: runs the methods that a profile chooses."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
-from gait_core._quick import constructor, replacer
 from gait_core._tuning import Tuning, _saw_a_stride
 from gait_core.continuity import Slot
 from gait_core.errors import UserError
@@ -20,7 +20,6 @@ from gait_estimation.mounting import GyroBias, MountingWatch
 
 # Far from both events, so that a change of method neither repeats one nor loses it.
 _QUIET_PERCENT = (15.0, 35.0)
-_new_frame, _replaced = constructor(Frame), replacer(GaitState)
 
 _Findings = tuple[Mounting, str, list[str]]  # and the fault if any, and warnings
 
@@ -95,7 +94,7 @@ class GaitTracker:
             angles["knee_rate"] = values["shank_gyro_y"] - values["thigh_gyro_y"]
         for name in self._angles.doubtful:
             angles.pop(name, None)
-        return _new_frame(frame.stamp_ns, values, frame.rejected, frame.bursts), angles, findings
+        return Frame(frame.stamp_ns, values, frame.rejected, frame.bursts), angles, findings
 
     def _state(
         self,
@@ -110,7 +109,7 @@ class GaitTracker:
         for muscle, slot in self._emg.items():
             if envelope := slot.serving(frame):
                 envelopes_v[muscle] = envelope.update(frame)
-        return _replaced(
+        return replace(
             fused or GaitState(stamp_ns=frame.stamp_ns),
             problem=frame.problem(self._other_needs if fused else self.needs) or fault,
             warning=WARNING_SEPARATOR.join(warnings + found),

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from itertools import islice
 
 from actuator_control.control import ActuatorControl
-from gait_core._quick import constructor
 from gait_core._tuning import Tuning
 from gait_core.parts.plug_ins import has_plug_ins, plug_in_columns
 from gait_core.profile import Profile
@@ -31,9 +30,6 @@ class Row:
     @property
     def events(self) -> tuple[Event, ...]:
         return self.gait.events + (self.intent.events if self.intent else ())
-
-
-_new_row = constructor(Row)
 
 
 class Pipeline:
@@ -72,7 +68,7 @@ class Pipeline:
             gaits = self.tracker._update_all(block)
             intents = self._classifier._update_all(block, gaits)
             actuators = self._control._update_all(block, gaits, intents)
-            yield from map(_new_row, gaits, intents, actuators)
+            yield from map(Row, gaits, intents, actuators)
 
     def tune(self, values: Mapping[str, float | bool]) -> None:
         """As on a running leg, the values take effect at a safe point of a later stride."""
@@ -81,6 +77,4 @@ class Pipeline:
     def finish(self, frame: Frame, gait: GaitState) -> Row:
         """The stages after the first, for a gait state that is already known."""
         intent = self._classifier.update(frame, gait)
-        return _new_row(
-            gait, intent, self._control.update(frame, gait, intent), self._tuning.made()
-        )
+        return Row(gait, intent, self._control.update(frame, gait, intent), self._tuning.made())

@@ -5,7 +5,6 @@ from functools import partial
 from itertools import repeat
 from typing import Any
 
-from gait_core._quick import constructor
 from gait_core._tuning import Tuning, _is_between_strides
 from gait_core.mounting import straightened
 from gait_core.parts._shield import PartError, PartSlot, sound
@@ -29,7 +28,6 @@ def _mode_verdict(value: Any, frame: Frame) -> Any:
 
 _CHECKS = {"stumble": _verdict, "mode": _mode_verdict}
 _NO_MODE = ModeVerdict()
-_new_intent = constructor(Intent)
 
 
 def _method(kind: str, profile: Profile) -> PartSlot:
@@ -96,7 +94,7 @@ class IntentClassifier:
             problem = (gait.problem or "the gait state is incomplete") if served else problem
         began = verdict is not None and verdict.stumble and not self._stumbling
         self._stumbling = verdict.stumble if verdict else self._stumbling
-        return _new_intent(
+        return Intent(
             stamp_ns=stamp_ns,
             problem=problem,
             stumble=verdict.stumble if verdict else None,

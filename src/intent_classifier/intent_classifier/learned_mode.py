@@ -4,7 +4,6 @@ import math
 from typing import Self
 
 from gait_core._leg_network import LegNetwork
-from gait_core._quick import constructor
 from gait_core.models import Model
 from gait_core.profile import Profile
 from gait_core.samples import Frame
@@ -35,7 +34,6 @@ _RAMPS_RAD = {
 _LOG_ODDS_PER_RAD = 1.5 / math.radians(1)
 # A slope can rule a ramp out, but only tips the balance towards one: an offset can pass for it.
 _MOST_SUPPORT_LOG_ODDS = 1.2
-_new_verdict = constructor(ModeVerdict)
 
 
 class SteadyMode:
@@ -112,7 +110,7 @@ class LearnedMode:
         measured = self._slope.slope_rad is not None
         mode = self._steady.update(frame.stamp_ns, gait, self._chances, measured)
         unknown_to_model = (0.0,) * (len(_MODES) - len(self._chances))
-        return _new_verdict(mode, (*self._chances, *unknown_to_model))
+        return ModeVerdict(mode, (*self._chances, *unknown_to_model))
 
     def _weigh(self, logits: list[float]) -> None:
         greatest = max(logits)

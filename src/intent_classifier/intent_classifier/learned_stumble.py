@@ -5,7 +5,6 @@ from operator import mul
 from typing import Self
 
 from gait_core._leg_network import LegNetwork
-from gait_core._quick import constructor
 from gait_core.models import Model
 from gait_core.profile import Profile
 from gait_core.samples import Frame
@@ -25,7 +24,6 @@ _QUIET_RAD_S = 0.6
 _STEADY_CONFIDENCE = 0.8
 _SETTLING_NS = 400_000_000
 _MAX_CALM_NS = 1_500_000_000  # on stairs, say, the gait never looks steady enough
-_new_verdict = constructor(Verdict)
 
 
 class Latch:
@@ -80,4 +78,4 @@ class LearnedStumble:
             idle = frame.stamp_ns > self._walking_until_ns
             alarm |= self._alarm.step(logit - _IDLE_DOUBT * idle)
         probability = self._alarm.probability
-        return _new_verdict(self._latch.update(frame, gait, alarm, probability), probability)
+        return Verdict(self._latch.update(frame, gait, alarm, probability), probability)

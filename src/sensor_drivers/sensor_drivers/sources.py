@@ -6,7 +6,6 @@ from contextlib import ExitStack, closing
 from functools import cache, partial
 from typing import cast
 
-from gait_core._quick import constructor
 from gait_core.profile import Profile
 from gait_core.samples import MARKER, Sample
 from sensor_drivers._paced_bus import PacedBus
@@ -24,8 +23,6 @@ _ANALOGUE_STUCK_S = 2.0
 _REST_AT_ZERO = ("fsr", "pressure", "emg")
 # and these can be truly steady for minutes.
 _STEADY = ("pressure", "potentiometer")
-
-_new_sample = constructor(Sample)
 
 
 def make_source(
@@ -100,7 +97,7 @@ class ChipSource:
 
     def poll(self, stamp_ns: int) -> list[tuple[str, Sample]]:
         return [
-            (topic, _new_sample(stamp_ns, self._conversions[topic](reading)))
+            (topic, Sample(stamp_ns, self._conversions[topic](reading)))
             for topic, chip in self.chips.items()
             if (reading := chip.read(stamp_ns)) is not None
         ]

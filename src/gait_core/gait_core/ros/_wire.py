@@ -14,7 +14,6 @@ from typing import Any
 
 from rclpy.serialization import deserialize_message, serialize_message
 
-from gait_core._quick import constructor
 from gait_core.ros import state_messages as states
 from gait_core.ros import topics
 from gait_core.ros.sensor_messages import _NOT_REPORTED
@@ -31,8 +30,6 @@ _MOTION = struct.Struct("<3d72x3d72x")  # rates and accelerations, each with its
 _IMU = struct.Struct("<104x3dd64x3dd64x")  # the same, after the orientation
 _NAN = math.nan
 
-_new_sample, _new_gait = constructor(Sample), constructor(GaitState)
-_new_intent, _new_actuator = constructor(Intent), constructor(ActuatorState)
 _gait_numbers = attrgetter(*states._GAIT_NUMBERS)
 _actuator_numbers = attrgetter(*states._ACTUATOR_NUMBERS)
 
@@ -125,7 +122,7 @@ def _unpack_imu(columns: tuple[str, ...], data: bytes) -> Sample | None:
     if _NOT_REPORTED in (gyro_variance, accel_variance):
         return None
     values = dict(zip(columns, (gx, gy, gz, ax, ay, az), strict=True))
-    return _new_sample(seconds * NS_PER_S + nanoseconds, values)
+    return Sample(seconds * NS_PER_S + nanoseconds, values)
 
 
 @lru_cache(maxsize=64)
@@ -163,7 +160,7 @@ class _ChannelReader:
         _, seconds, nanoseconds = _STAMP.unpack_from(data)
         values = self._values.unpack_from(data, _STAMP.size + len(self._names))
         stamp_ns = seconds * NS_PER_S + nanoseconds
-        return _new_sample(stamp_ns, dict(zip(self._columns, values, strict=True)))
+        return Sample(stamp_ns, dict(zip(self._columns, values, strict=True)))
 
 
 def _or_nans(numbers: tuple[float | None, ...]) -> list[float]:
@@ -199,7 +196,7 @@ def _unpack_gait(data: bytes) -> GaitState | None:
     _, seconds, nanoseconds, _, valid, _, problem, _, warning = fields[:9]
     walking, stance_known, stance, phase, fsr_phase = fields[9:14]
     numbers: dict[str, Any] = dict(zip(states._GAIT_NUMBERS, _or_nones(fields[14:-3]), strict=True))
-    return _new_gait(
+    return GaitState(
         stamp_ns=seconds * NS_PER_S + nanoseconds,
         problem=problem[:-1].decode(),
         warning=warning[:-1].decode(),
@@ -231,7 +228,7 @@ def _unpack_intent(data: bytes) -> Intent | None:
     if fields[-1]:
         return None
     _, seconds, nanoseconds, _, valid, _, problem, stumble, probability, mode = fields[:10]
-    return _new_intent(
+    return Intent(
         stamp_ns=seconds * NS_PER_S + nanoseconds,
         problem=problem[:-1].decode(),
         stumble=stumble if valid else None,
@@ -263,7 +260,7 @@ def _unpack_actuator(data: bytes) -> ActuatorState | None:
     fields = _actuator_layout(*_LENGTH.unpack_from(data, _FIRST_TEXT_AT)).unpack_from(data)
     _, seconds, nanoseconds, _, state, _, reason = fields[:7]
     numbers = dict(zip(states._ACTUATOR_NUMBERS, _or_nones(fields[11:]), strict=True))
-    return _new_actuator(
+    return ActuatorState(
         stamp_ns=seconds * NS_PER_S + nanoseconds,
         state=states._GATE_STATES.members[state],
         reason=reason[:-1].decode(),

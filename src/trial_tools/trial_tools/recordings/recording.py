@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gait_core._quick import constructor
 from gait_core.errors import UserError
 from gait_core.samples import NS_PER_S, Sample, stream_of, streams_of
 from gait_core.states import Change
@@ -21,7 +20,6 @@ Stamps = NDArray[np.int64]
 
 _MIN_RATE_HZ = 10
 _MAX_RATE_HZ = 20_000
-_new_sample = constructor(Sample)
 
 
 def to_stamps_ns(time_s: Floats) -> Stamps:
@@ -49,7 +47,7 @@ class Stream:
         names = repeat(tuple(self.columns))
         for stamps_ns, *columns in blocks(self.stamps_ns, *self.columns.values()):
             rows = zip(*(one.tolist() for one in columns), strict=True) if columns else repeat(())
-            yield from map(_new_sample, stamps_ns.tolist(), map(dict, map(zip, names, rows)))
+            yield from map(Sample, stamps_ns.tolist(), map(dict, map(zip, names, rows)))
 
 
 @dataclass(frozen=True)
