@@ -34,7 +34,7 @@ def write_trial(folder, stumble_s=None, mode=Mode.LEVEL, source="made up"):
             events=(Event(EventKind.STUMBLE, at_ns, at_ns),) * stumbles,
         )
         writer.add(Row(gait, intent, None))
-    return writer.finish(report=False)
+    return writer.finish()
 
 
 @pytest.mark.parametrize("mode", Mode)

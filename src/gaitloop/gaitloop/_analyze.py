@@ -49,6 +49,7 @@ def analyze(
     """
     from bringup.cli.options import calibration_choice
     from trial_tools.recordings import SensorMap
+    from trial_tools.report import write_report
     from trial_tools.trials.analysis import Analysis
 
     wearer, calibrating = calibration_choice(None if calibration is None else Path(calibration))
@@ -68,7 +69,7 @@ def analyze(
             writer, recording = analysis.begin(first, folder)
         except UserError as error:
             raise UserError(str(error).replace(f"{scratch}/{_DATA_NAME}", "the data")) from None
-        writer.finish(out is not None, recording)
+        writer.finish(None if out is None else write_report, recording)
         samples, events, strides = (
             _read_table(folder / f"{name}.csv") for name in ("samples", "events", "strides")
         )

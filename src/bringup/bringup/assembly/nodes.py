@@ -70,6 +70,7 @@ def make_recorder(graph: Graph, wiring: Wiring) -> "RecorderNode":
     from bringup.deployment._supply import Supply
     from bringup.supervision.hang_watch import HangWatch
     from trial_tools.nodes.recorder_node import RecorderNode
+    from trial_tools.report import write_report
 
     source = "Simulated walk" if graph.sim and graph.sensor_nodes() else "Live trial"
     recorder = RecorderNode(
@@ -82,6 +83,7 @@ def make_recorder(graph: Graph, wiring: Wiring) -> "RecorderNode":
         read_source=partial(_recording, graph) if graph.recording else None,
         log_level=graph.log_level,
     )
+    recorder.report = write_report
     recorder._lookouts.append(HangWatch(graph, lambda: recorder.actuator).warnings)
     if graph.kind == "run":  # nothing else may touch hardware
         recorder._lookouts.append(Supply(graph.profile, graph.sim).warnings)

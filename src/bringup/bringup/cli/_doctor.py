@@ -12,7 +12,7 @@ from bringup.cli.output import complain, one_line
 from gait_core.errors import UserError
 
 if TYPE_CHECKING:
-    from bringup.deployment.doctor import Finding
+    from bringup.deployment._verdicts import Finding
 
 
 def doctor(

@@ -103,7 +103,8 @@ def _run(graph: Graph, recording: bool = True) -> tuple[str, "RecorderNode"]:
             try:
                 children.start()
                 recorder = host.add_recorder()
-                recorder._writes_report = recording and not report_later
+                if not recording or report_later:
+                    recorder.report = None
                 with Status(graph) as status:
                     recorder.on_row, recorder.on_warning = status.add, status.warn
                     if not recording:

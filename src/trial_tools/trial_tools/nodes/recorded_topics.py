@@ -3,10 +3,14 @@
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
+from sensor_msgs.msg import JointState
+from visualization_msgs.msg import MarkerArray
 
 from gait_core.profile import Profile
 from gait_core.ros import topics
-from trial_tools.view.messages import VIEW_TYPES
+
+JOINT_STATES, LEG_MARKERS = "joint_states", "leg/markers"
+VIEW_TYPES = {JOINT_STATES: JointState, LEG_MARKERS: MarkerArray}
 
 
 def recorded_types(profile: Profile) -> dict[str, Any]:

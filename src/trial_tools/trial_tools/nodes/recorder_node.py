@@ -41,13 +41,12 @@ from gait_core.saving import naming_failures
 from gait_core.states import WARNING_SEPARATOR, ActuatorState
 from gait_estimation._plausibility.findings import UNSURE
 from gait_pipeline import Row
-from trial_tools.nodes.recorded_topics import recorded_types
+from trial_tools.nodes.recorded_topics import VIEW_TYPES, recorded_types
 from trial_tools.recordings import Recording
 from trial_tools.recordings.bag_writer import BagWriter
 from trial_tools.recordings.stream_builder import StreamBuilder
 from trial_tools.trials._room import room_at
-from trial_tools.trials.trial_files import TrialWriter
-from trial_tools.view.messages import VIEW_TYPES
+from trial_tools.trials.trial_files import Reporter, TrialWriter
 
 _ROW_TOPICS = (GAIT_STATE, INTENT, ACTUATOR_STATE)
 _ROW_WAIT_S = 3 * PATIENT_WAIT_S  # longer than the two later stages can wait together
@@ -104,7 +103,7 @@ class RecorderNode(LoopNode):
         self.first_row_s: float | None = None
         self.repeating = False  # whether a later pass has begun
         self.summary: dict[str, Any] | None = None  # set by `close`
-        self._writes_report = True
+        self.report: Reporter | None = None  # set by whoever wants one as the trial ends
         self._lookouts: list[Callable[[], Iterable[str]]] = [self._disk_warnings]
         self._folder, self._looked_s = folder, -math.inf
         self._writer = TrialWriter(folder, wiring.profile, source, warnings)
@@ -194,12 +193,12 @@ class RecorderNode(LoopNode):
             self._write(self._rows.flush())
         finally:
             self._bag.close()
-        if not self._writes_report:
-            self.summary = self._writer.finish(report=False)
+        if self.report is None:
+            self.summary = self._writer.finish()
             return
         sensed = Recording({topic: builder.stream() for topic, builder in self._sensed.items()})
         whole = self._read_source() if self._read_source else sensed
-        self.summary = self._writer.finish(recording=whole)
+        self.summary = self._writer.finish(self.report, whole)
 
     def _open(self, parcel: bytes) -> None:
         for topic, sent_ns, data in contents(parcel):
@@ -231,7 +230,7 @@ class RecorderNode(LoopNode):
         if not topic.startswith("imu/"):
             self.on_value(topic, value)
         if topic in SENSOR_STREAMS:
-            if self._read_source is None and self._writes_report:
+            if self._read_source is None and self.report:
                 self._to_disk(self._sensed[topic].add, value)
             return
         if topic == CHANGES:

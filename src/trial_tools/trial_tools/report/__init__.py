@@ -1,5 +1,11 @@
 """A trial's report: one HTML file that opens offline."""
 
-from trial_tools.report.page import write_report
+from pathlib import Path
 
-__all__ = ["write_report"]
+from trial_tools.recordings import Recording
+
+
+def write_report(folder: Path, recording: Recording | None = None) -> Path:
+    from trial_tools.report import page  # slow to import, and a running leg has no use for it
+
+    return page.write_report(folder, recording)

@@ -16,6 +16,7 @@ from gait_core.saving import saving
 from gait_pipeline import Row
 from trial_tools.recordings import Recording, SensorMap, read_recording
 from trial_tools.recordings.writing import text_cell
+from trial_tools.report import write_report
 from trial_tools.trials.processing import (
     _recorded_changes,
     check_columns,
@@ -82,7 +83,7 @@ class Analysis:
                     left, right = (one.name for one in paths)
                     writer.extras[key] = {"left": left, "right": right, **figures}
             try:
-                results[folder] = writer.finish(self.report, recording)
+                results[folder] = writer.finish(write_report if self.report else None, recording)
             except OSError as error:
                 results[folder] = error
         return results
@@ -125,7 +126,7 @@ def analyze(
 ) -> dict[str, Any]:
     """Returns the summary. Without `settings`, computes all that the channels allow."""
     writer, recording = Analysis(settings, overrides, report, sensor_map).begin(path, folder)
-    return writer.finish(report, recording)
+    return writer.finish(write_report if report else None, recording)
 
 
 def write_study_table(out: Path) -> Path | None:

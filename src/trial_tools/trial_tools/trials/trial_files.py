@@ -3,7 +3,7 @@
 import json
 import platform
 import weakref
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, suppress
 from functools import lru_cache
 from pathlib import Path
@@ -77,6 +77,10 @@ _TRIAL_ENTRIES = (
     "pids.json",
     "bag",
 )
+
+
+# Draws a finished folder. It is given the recording too, if there is one.
+Reporter = Callable[[Path, Recording | None], object]
 
 
 def make_trial_folder(folder: Path) -> None:
@@ -215,7 +219,9 @@ class TrialWriter:
         self._samples.flush()
         self._events.flush()
 
-    def finish(self, report: bool = True, recording: Recording | None = None) -> dict[str, Any]:
+    def finish(
+        self, report: Reporter | None = None, recording: Recording | None = None
+    ) -> dict[str, Any]:
         """Closes the files and returns the summary. The recording is for the report."""
         self._files.close()
         strides = (_stride_cells(*one) for one in enumerate(self.tally._strides, start=1))
@@ -233,9 +239,7 @@ class TrialWriter:
         }
         save_text(self._folder / "summary.json", json.dumps(summary, indent=2) + "\n")
         if report:
-            from trial_tools.report import write_report  # slow to import
-
-            write_report(self._folder, recording)
+            report(self._folder, recording)
         return summary
 
     def _open(self, name: str, header: tuple[str, ...]) -> TextIO:
@@ -259,7 +263,9 @@ class WholeTrialWriter(TrialWriter):
             super().__init__(self._draft.path, profile, source, warnings)
         weakref.finalize(self, _abandon, self._files)
 
-    def finish(self, report: bool = True, recording: Recording | None = None) -> dict[str, Any]:
+    def finish(
+        self, report: Reporter | None = None, recording: Recording | None = None
+    ) -> dict[str, Any]:
         with self._draft.writing():
             summary = super().finish(report, recording)
         self._draft.keep()

@@ -12,8 +12,6 @@ from gait_core.ros.sensor_messages import write_stamp
 from gait_core.states import Solenoid
 from trial_tools.view.scene import Scene, Spot
 
-JOINT_STATES, LEG_MARKERS = "joint_states", "leg/markers"
-VIEW_TYPES = {JOINT_STATES: JointState, LEG_MARKERS: MarkerArray}
 FRAME = "pelvis"  # the URDF's root, at the hip
 
 Colour = tuple[float, float, float]

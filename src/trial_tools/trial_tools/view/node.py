@@ -1,13 +1,8 @@
 """The node that draws the leg for rviz."""
 
 from gait_core.ros.node import LoopNode, Wiring
-from trial_tools.view.messages import (
-    JOINT_STATES,
-    LEG_MARKERS,
-    VIEW_TYPES,
-    joint_state,
-    marker_array,
-)
+from trial_tools.nodes.recorded_topics import JOINT_STATES, LEG_MARKERS, VIEW_TYPES
+from trial_tools.view.messages import joint_state, marker_array
 from trial_tools.view.scene import SceneMaker
 
 _WATCHED_PERIOD_S = 0.035
