@@ -2,8 +2,8 @@
 
 import math
 
-from actuator_control._posture import Posture
-from actuator_control.default_stance import DefaultStanceKnee
+from actuator_control.knee.default_stance import DefaultStanceKnee
+from actuator_control.knee.posture import Posture
 from gait_core.profile import build_profile
 from gait_core.samples import Frame, to_ns
 from gait_core.states import GaitState, Intent

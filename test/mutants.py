@@ -1,7 +1,7 @@
 """Changes actuator_control in small ways with mutmut, and lists the changes that no test notices.
 
     make mutants
-    python test/mutants.py safety control     # only those modules
+    python test/mutants.py safety/gate control # only those modules
 
 It fails unless they are exactly those in actuators/harmless_mutants.txt. This file is also the
 pytest plugin of mutmut's runs.
@@ -29,7 +29,7 @@ NOTICED_BY = WORK / "noticed_by.txt"
 HARD_TIMEOUT_S = 4 * 3600
 # The node and the guard run in processes of their own, where only test/system can reach them.
 # The simulated board is test equipment.
-LEFT_OUT = {"node", "guard", "simulated_board", "__init__"}
+LEFT_OUT = {"node", "guard", "simulated_board", "__init__"}  # by file name
 # Those of whole walks and of commands. Each mutant that survives would have to run them all.
 SLOW_TEST = re.compile(r"Walker|[( ](walk|walker|recordings|gaitloop)[,)]|@given|subprocess")
 # A timeout counts as noticed, so it is long enough that a busy machine does not cause one.
@@ -108,7 +108,7 @@ def store_deleter():
 def constant_mover():
     """Moves each use of one of the package's named numbers either way: by a fifth, or by one."""
     moves = {}
-    for path in PACKAGE.glob("*.py"):
+    for path in PACKAGE.rglob("*.py"):
         for name, value in re.findall(r"^([A-Z_\d]+) = (-?\d\S*|math\.)", path.read_text(), re.M):
             if re.fullmatch(r"\d", value):
                 moves[name] = (f"({name} - 1)", f"({name} + 1)")
@@ -123,7 +123,7 @@ def copy_for_mutation(modules):
     unwanted = shutil.ignore_patterns("__pycache__", "promises", "system")
     for folder in (PACKAGE, ROOT / "test"):
         shutil.copytree(folder, WORK / folder.name, ignore=unwanted)
-    for path in (WORK / PACKAGE.name).glob("*.py"):
+    for path in (WORK / PACKAGE.name).rglob("*.py"):
         # mutmut leaves a decorated function alone.
         text = re.sub(
             r"@property\n    def (\w+)",
@@ -131,7 +131,7 @@ def copy_for_mutation(modules):
             path.read_text(),
         )
         # No mutant may reach a leg that is running on this machine.
-        if path.stem == "_pin_claims":
+        if path.stem == "pin_claims":
             text, count = re.subn(r"\\0gaitloop/", rf"\\0mutant{os.getpid()}/", text)
             assert count, "the address of a pin's claim has changed"
         if path.stem not in LEFT_OUT:
@@ -187,7 +187,8 @@ def difference(old, new, margin=3):
 
 
 def main(*asked_for):
-    known = sorted({path.stem for path in PACKAGE.glob("*.py")} - LEFT_OUT)
+    paths = (path for path in PACKAGE.rglob("*.py") if path.stem not in LEFT_OUT)
+    known = sorted(str(path.relative_to(PACKAGE).with_suffix("")) for path in paths)
     if unknown := set(asked_for) - set(known):
         sys.exit(f"cannot mutate {', '.join(sorted(unknown))}: choose from {', '.join(known)}")
     modules = sorted(set(asked_for)) or known

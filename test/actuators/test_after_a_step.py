@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from actuator_control._after_a_step import AfterAStep
+from actuator_control.ankle.after_a_step import AfterAStep
 from gait_core.samples import Frame, to_ns
 from gait_core.states import GaitState, Intent, Solenoid
 

@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from actuator_control._after_a_step import AfterAStep
-from actuator_control.ankle import GaitPercentAnkle
-from actuator_control.ankle_limits import LimitedAnkle
+from actuator_control.ankle.after_a_step import AfterAStep
+from actuator_control.ankle.limits import LimitedAnkle
+from actuator_control.ankle.pneumatics import Pneumatics
+from actuator_control.ankle.strategies import GaitPercentAnkle
 from actuator_control.control import ActuatorControl
-from actuator_control.pneumatics import Pneumatics
 from bringup.profiles import load_profile
 from gait_core.errors import UserError
 from gait_core.profile.actuator import Ankle

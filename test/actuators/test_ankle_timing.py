@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from actuator_control.ankle import BenchAnkle, DirectEventAnkle, GaitPercentAnkle
-from actuator_control.ankle_limits import LimitedAnkle
+from actuator_control.ankle.limits import LimitedAnkle
+from actuator_control.ankle.strategies import BenchAnkle, DirectEventAnkle, GaitPercentAnkle
 from gait_core.profile import build_profile
 from gait_core.profile.actuator import Ankle
 from gait_core.samples import Frame, to_ns

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from actuator_control._yielding import Yielding
+from actuator_control.knee.yielding import Yielding
 from gait_core.errors import UserError
 from gait_core.profile import build_profile
 from gait_core.profile.actuator import Knee

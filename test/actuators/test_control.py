@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from actuator_control import _controllers
+from actuator_control import controllers
 from actuator_control.control import ActuatorControl
 from bringup.profiles import load_profile
 from gait_core.parts import KINDS
@@ -44,7 +44,7 @@ class Leg:
                 return leg.wanted[self.output]
 
         monkeypatch.setitem(KINDS["knee"], "default_stance", lambda _: Told("valve"))
-        monkeypatch.setattr(_controllers, "LimitedAnkle", lambda *_: Told("solenoid"))
+        monkeypatch.setattr(controllers, "LimitedAnkle", lambda *_: Told("solenoid"))
         self.control = ActuatorControl(load_profile("knee", [*BOTH, *settings]))
         self.gate = self.control.gate
 

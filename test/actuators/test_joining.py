@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from actuator_control._joining import REFERENCE, SOLENOID, VALVE, only, ready_outputs
+from actuator_control.safety.takeover import REFERENCE, SOLENOID, VALVE, only, ready_outputs
 from bringup.profiles import load_profile
 from gait_core.states import Command, Event, EventKind, GaitState, Solenoid
 

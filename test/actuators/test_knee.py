@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from actuator_control.reactive_knee import ReactiveKnee, SwingDamping
+from actuator_control.knee.reactive import ReactiveKnee, SwingDamping
 from bringup.profiles import load_profile
 from gait_core.profile.actuator import Knee
 from gait_core.samples import Frame

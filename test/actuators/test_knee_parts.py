@@ -5,13 +5,13 @@ from types import SimpleNamespace
 
 import pytest
 
-from actuator_control._foot_load import FootLoad
-from actuator_control._posture import Posture
-from actuator_control._release_point import is_release_point
-from actuator_control._roll import Roll
-from actuator_control._swing_height import SwingHeight
-from actuator_control._unloaded import Seated, is_stepping_off
-from actuator_control._yielding import Yielding
+from actuator_control.knee.foot_load import FootLoad
+from actuator_control.knee.posture import Posture
+from actuator_control.knee.release_point import is_release_point
+from actuator_control.knee.roll import Roll
+from actuator_control.knee.swing_height import SwingHeight
+from actuator_control.knee.unloaded import Seated, is_stepping_off
+from actuator_control.knee.yielding import Yielding
 from gait_core.profile import build_profile
 from gait_core.profile.actuator import Knee
 from gait_core.samples import Frame, to_ns

@@ -5,11 +5,11 @@ from dataclasses import replace
 import pytest
 
 import my_lab
-from actuator_control._arm_button import ArmButton
-from actuator_control._knee_limits import LimitedKnee
 from actuator_control.control import ActuatorControl
-from actuator_control.outputs import Outputs
-from actuator_control.simulated_board import SimulatedBoard
+from actuator_control.hardware.outputs import Outputs
+from actuator_control.hardware.simulated_board import SimulatedBoard
+from actuator_control.knee.limits import LimitedKnee
+from actuator_control.safety.arm_button import ArmButton
 from bringup.profiles import load_profile
 from bringup.supervision._making_safe import make_pins_safe
 from gaitloop import Frame, GaitState, Intent, Limits, UserError

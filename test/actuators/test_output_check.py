@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from actuator_control._pin_claims import PinClaims, pin_addresses
+from actuator_control.hardware.pin_claims import PinClaims, pin_addresses
 from bringup.deployment import _output_check
 from bringup.profiles import load_profile
 from gait_core.errors import UserError

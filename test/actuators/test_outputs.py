@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from actuator_control.control import ActuatorControl
-from actuator_control.outputs import Outputs, servo_pulse_us
-from actuator_control.simulated_board import SimulatedBoard
+from actuator_control.hardware.outputs import Outputs, servo_pulse_us
+from actuator_control.hardware.simulated_board import SimulatedBoard
 from bringup.profiles import load_profile
 from gait_core import board
 from gait_core.board import LinuxBoard, Pins
@@ -164,7 +164,7 @@ def test_make_safe_needs_no_ros(gaitloop, tmp_path):
     gaitloop.environment["PYTHONPROFILEIMPORTTIME"] = "1"
     done = gaitloop.start("make-safe", "--profile", "knee", "--set", *BOTH, "--sim").wait()
     assert pins(tmp_path) == {"valve": 1, "plantarflex": 0, "dorsiflex": 0}
-    assert "actuator_control.outputs" in done.stderr
+    assert "actuator_control.hardware.outputs" in done.stderr
     assert "rclpy" not in done.stderr
 
 

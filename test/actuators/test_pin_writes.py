@@ -7,10 +7,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from actuator_control import _pin_claims
-from actuator_control._indicator import Indicator
-from actuator_control._pin_claims import PinClaims, ask_holders, pin_addresses
-from actuator_control.outputs import Outputs
+from actuator_control.hardware import pin_claims
+from actuator_control.hardware.indicator import Indicator
+from actuator_control.hardware.outputs import Outputs
+from actuator_control.hardware.pin_claims import PinClaims, ask_holders, pin_addresses
 from bringup.profiles import load_profile
 from gait_core.errors import UserError
 from gait_core.states import Command, GateState, Solenoid
@@ -155,7 +155,7 @@ def test_a_claim_ends_with_its_block(tmp_path):
 
 
 def test_a_hung_leg_is_not_waited_for_and_finds_the_request_when_it_wakes(tmp_path, monkeypatch):
-    monkeypatch.setattr(_pin_claims, "_ANSWER_WAIT_S", 0.001)
+    monkeypatch.setattr(pin_claims, "_ANSWER_WAIT_S", 0.001)
     addresses = pin_addresses(KNEE, tmp_path)
     with PinClaims(addresses) as claims:
         assert ask_holders(addresses) == set()

@@ -4,11 +4,11 @@ import threading
 
 import pytest
 
-from actuator_control import _indicator
-from actuator_control._input_watch import StampWatch, second_publisher
-from actuator_control._pin_claims import PinClaims, ask_holders, pin_addresses
-from actuator_control.outputs import Outputs
-from actuator_control.simulated_board import SimulatedBoard
+from actuator_control.hardware import indicator
+from actuator_control.hardware.outputs import Outputs
+from actuator_control.hardware.pin_claims import PinClaims, ask_holders, pin_addresses
+from actuator_control.hardware.simulated_board import SimulatedBoard
+from actuator_control.safety.input_watch import StampWatch, second_publisher
 from bringup.profiles import load_profile
 from commands import wait_until
 from gait_core.errors import UserError
@@ -99,7 +99,7 @@ def test_each_state_has_its_own_light_and_sound(state, led, buzzer, tmp_path):
 
 
 def test_the_last_alarm_is_three_beeps(tmp_path, monkeypatch):
-    monkeypatch.setattr(_indicator, "_BEAT_S", 0)
+    monkeypatch.setattr(indicator, "_BEAT_S", 0)
     opened(tmp_path, *SIGNS).sound_alarm()
     rows = read_rows(tmp_path / "outputs.csv")
     assert "".join(row["value"] for row in rows if row["output"] == "buzzer") == "010101"

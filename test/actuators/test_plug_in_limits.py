@@ -8,10 +8,10 @@ from types import SimpleNamespace
 import pytest
 
 import my_lab
-from actuator_control._pin_claims import PinClaims, pin_addresses
 from actuator_control.control import ActuatorControl
-from actuator_control.outputs import Outputs
-from actuator_control.simulated_board import SimulatedBoard
+from actuator_control.hardware.outputs import Outputs
+from actuator_control.hardware.pin_claims import PinClaims, pin_addresses
+from actuator_control.hardware.simulated_board import SimulatedBoard
 from bringup.profiles import load_profile
 from gait_core.samples import to_ns
 from gaitloop import Frame, GaitState, Intent, Limits, UserError

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from actuator_control.pneumatics import Pneumatics
+from actuator_control.ankle.pneumatics import Pneumatics
 from bringup.profiles import load_profile
 from gait_core.profile import build_profile
 from gait_core.samples import PA_PER_PSI, Frame, to_ns

@@ -1,6 +1,6 @@
 import pytest
 
-from actuator_control.rate_watch import RateWatch
+from actuator_control.safety.rate_watch import RateWatch
 
 
 class Loop(RateWatch):

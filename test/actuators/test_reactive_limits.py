@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from actuator_control.reactive_knee import ReactiveKnee, SwingDamping
+from actuator_control.knee.reactive import ReactiveKnee, SwingDamping
 from gait_core.profile.actuator import Knee
 from gait_core.samples import Frame, to_ns
 from gait_core.states import Event, EventKind, GaitState, Intent

@@ -5,9 +5,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from actuator_control._posture import Posture
-from actuator_control._release_point import is_release_point
-from actuator_control._roll import Roll
+from actuator_control.knee.posture import Posture
+from actuator_control.knee.release_point import is_release_point
+from actuator_control.knee.roll import Roll
 from gait_core.samples import to_ns
 from gait_core.states import Event, EventKind, GaitState
 from knees import WITH_FSRS, Leg, posture

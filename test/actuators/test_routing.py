@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from actuator_control.outputs import Outputs
+from actuator_control.hardware.outputs import Outputs
 from bringup.profiles import load_profile
 from gait_core.board import Pins
 from gait_core.errors import UserError

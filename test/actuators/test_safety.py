@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from actuator_control.safety import SafetyGate
+from actuator_control.safety.gate import SafetyGate
 from bringup.profiles import load_profile
 from gait_core.profile.safety import Safety
 from tables import edited

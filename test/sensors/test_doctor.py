@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from actuator_control._pin_claims import PinClaims, pin_addresses
+from actuator_control.hardware.pin_claims import PinClaims, pin_addresses
 from bringup.deployment import doctor
 from bringup.deployment._board_checks import examine_clocks, examine_supply
 from bringup.deployment._supply import Supply

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.interpolate import PchipInterpolator
 
-from actuator_control.default_stance import DefaultStanceKnee
+from actuator_control.knee.default_stance import DefaultStanceKnee
 from gait_core.profile import build_profile
 from gait_core.samples import NS_PER_S, Frame, to_ns
 from tables import edited

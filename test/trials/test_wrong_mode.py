@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from actuator_control.control import ActuatorControl
-from actuator_control.default_stance import DefaultStanceKnee
+from actuator_control.knee.default_stance import DefaultStanceKnee
 from bringup.profiles import load_profile
 from gait_core.samples import Frame
 from gait_core.states import Mode

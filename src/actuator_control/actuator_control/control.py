@@ -7,11 +7,11 @@ from functools import partial
 from itertools import repeat
 from typing import Any
 
-from actuator_control._controllers import Maker, makers
-from actuator_control._joining import EVERY_OUTPUT, NO_OUTPUT, REFERENCE, only, ready_outputs
-from actuator_control.pneumatics import Pneumatics
+from actuator_control.ankle.pneumatics import Pneumatics
+from actuator_control.controllers import Maker, makers
 from actuator_control.protocols import Controller
-from actuator_control.safety import SafetyGate, safe_command
+from actuator_control.safety.gate import SafetyGate, safe_command
+from actuator_control.safety.takeover import EVERY_OUTPUT, NO_OUTPUT, REFERENCE, only, ready_outputs
 from gait_core._tuning import Tuning, _is_between_strides
 from gait_core.continuity import Restarting
 from gait_core.mounting import straightened

@@ -9,13 +9,13 @@ from functools import partial
 from diagnostic_msgs.msg import DiagnosticStatus
 from std_srvs.srv import SetBool
 
-from actuator_control._arm_button import ArmButton
-from actuator_control._input_watch import StampWatch, second_publisher
-from actuator_control._others import DeviceError
-from actuator_control._pin_claims import PinClaims
+from actuator_control.actuators import DeviceError
 from actuator_control.control import ActuatorControl
-from actuator_control.guard import GuardedOutputs
-from actuator_control.rate_watch import RateWatch
+from actuator_control.hardware.pin_claims import PinClaims
+from actuator_control.safety.arm_button import ArmButton
+from actuator_control.safety.guard import GuardedOutputs
+from actuator_control.safety.input_watch import StampWatch, second_publisher
+from actuator_control.safety.rate_watch import RateWatch
 from gait_core.matching import Match
 from gait_core.ros.node import LoopNode, Wiring
 from gait_core.ros.sensor_messages import serialized_stamp_ns

@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from actuator_control.guard import GuardedOutputs
+from actuator_control.safety.guard import GuardedOutputs
 from bringup.assembly.devices import GUARD_PID, _claim_pins, open_outputs
 from bringup.assembly.graph import ACTUATOR, PLAYER, RECORDER, Graph
 from bringup.assembly.nodes import make_actuator, make_node, make_player, make_recorder

@@ -5,9 +5,9 @@ import time
 from functools import partial
 from pathlib import Path
 
-from actuator_control._pin_claims import PinClaims, pin_addresses
-from actuator_control.outputs import Outputs
-from actuator_control.simulated_board import SimulatedBoard
+from actuator_control.hardware.outputs import Outputs
+from actuator_control.hardware.pin_claims import PinClaims, pin_addresses
+from actuator_control.hardware.simulated_board import SimulatedBoard
 from bringup.assembly.graph import Graph
 from gait_core.board import Board, LinuxBoard
 from gait_core.clock import StampClock

@@ -9,8 +9,8 @@ from bringup.assembly.graph import RECORDER, STAGES, Graph
 from gait_core.ros.node import LoopNode, Wiring
 
 if TYPE_CHECKING:
-    from actuator_control._pin_claims import PinClaims
-    from actuator_control.guard import GuardedOutputs
+    from actuator_control.hardware.pin_claims import PinClaims
+    from actuator_control.safety.guard import GuardedOutputs
     from trial_tools.nodes.recorder_node import RecorderNode
     from trial_tools.recordings import Recording
 

@@ -4,9 +4,9 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from actuator_control.guard import GuardedOutputs
-from actuator_control.outputs import Outputs
-from actuator_control.simulated_board import SimulatedBoard
+from actuator_control.hardware.outputs import Outputs
+from actuator_control.hardware.simulated_board import SimulatedBoard
+from actuator_control.safety.guard import GuardedOutputs
 from bringup.assembly.devices import _claim_board
 from bringup.deployment._verdicts import Finding
 from gait_core.board import LinuxBoard

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from actuator_control.simulated_board import SimulatedBoard
+from actuator_control.hardware.simulated_board import SimulatedBoard
 from bringup.assembly.devices import _claim_board, _source_alone
 from bringup.assembly.graph import sensor_nodes
 from bringup.deployment._board_checks import examine_clocks, examine_release, examine_supply

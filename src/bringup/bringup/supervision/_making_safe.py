@@ -6,9 +6,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from actuator_control._pin_claims import ACTUATOR_PINS, BUTTONS, ask_holders, pin_addresses
-from actuator_control.outputs import Outputs
-from actuator_control.simulated_board import SimulatedBoard
+from actuator_control.hardware.outputs import Outputs
+from actuator_control.hardware.pin_claims import ACTUATOR_PINS, BUTTONS, ask_holders, pin_addresses
+from actuator_control.hardware.simulated_board import SimulatedBoard
 from bringup.profiles import profile_settings
 from gait_core.board import Board, LinuxBoard
 from gait_core.errors import UserError

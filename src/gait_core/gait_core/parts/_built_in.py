@@ -39,13 +39,13 @@ BUILT_IN: dict[str, dict[str, str]] = {
         "pca": "intent_classifier.pca:PcaMode",
     },
     "knee": {
-        "default_stance": "actuator_control.default_stance:DefaultStanceKnee",
-        "reactive": "actuator_control.reactive_knee:ReactiveKnee",
+        "default_stance": "actuator_control.knee.default_stance:DefaultStanceKnee",
+        "reactive": "actuator_control.knee.reactive:ReactiveKnee",
     },
     "ankle": {
-        "gait_percent": "actuator_control.ankle:GaitPercentAnkle",
-        "direct_event": "actuator_control.ankle:DirectEventAnkle",
-        "bench": "actuator_control.ankle:BenchAnkle",
+        "gait_percent": "actuator_control.ankle.strategies:GaitPercentAnkle",
+        "direct_event": "actuator_control.ankle.strategies:DirectEventAnkle",
+        "bench": "actuator_control.ankle.strategies:BenchAnkle",
     },
     "actuator": {},
     "imu": {

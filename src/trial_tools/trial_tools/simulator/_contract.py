@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from actuator_control.outputs import Outputs
-from actuator_control.simulated_board import SimulatedBoard
+from actuator_control.hardware.outputs import Outputs
+from actuator_control.hardware.simulated_board import SimulatedBoard
 from gait_core.profile import Profile
 from gait_core.samples import NS_PER_S, stream_of
 from gait_core.states import EventKind, GateState, Solenoid

@@ -11,7 +11,7 @@ from types import NoneType
 from typing import Any, TextIO
 
 import gait_core
-from actuator_control.safety import safe_command
+from actuator_control.safety.gate import safe_command
 from gait_core.errors import UserError
 from gait_core.profile import Profile
 from gait_core.samples import seconds_text

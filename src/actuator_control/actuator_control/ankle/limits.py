@@ -2,7 +2,7 @@
 
 import math
 
-from actuator_control.late_stance import LateStance
+from actuator_control.ankle.late_stance import LateStance
 from actuator_control.protocols import Controller
 from gait_core.profile import Profile
 from gait_core.samples import Frame, to_ns

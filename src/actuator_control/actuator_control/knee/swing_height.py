@@ -5,7 +5,7 @@ The servo is too slow to tame a fast swing once it is seen to be fast.
 
 import math
 
-from actuator_control._posture import Posture
+from actuator_control.knee.posture import Posture
 from gait_core.profile.actuator import Knee
 
 _LEAST_SWING_RAD = math.radians(20)

@@ -13,7 +13,7 @@ import time
 from contextlib import suppress
 from typing import NoReturn, Self
 
-from actuator_control.outputs import Outputs
+from actuator_control.hardware.outputs import Outputs
 from gait_core.profile.safety import Safety
 from gait_core.states import Command, GateState
 

@@ -6,8 +6,8 @@ posture decides whether the valve may open, and the gait estimate only helps to 
 
 import math
 
-from actuator_control._posture import Posture
-from actuator_control._roll import Roll
+from actuator_control.knee.posture import Posture
+from actuator_control.knee.roll import Roll
 
 STRAIGHT_RAD = math.radians(10)
 _AHEAD_RAD = math.radians(2)

@@ -6,7 +6,7 @@ and `hold`.
 
 from collections import deque
 
-from actuator_control._others import Other
+from actuator_control.actuators import Other
 from gait_core.profile import Profile
 from gait_core.profile.safety import Safety
 from gait_core.samples import NS_PER_S, to_ns

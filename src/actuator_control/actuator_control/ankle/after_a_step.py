@@ -6,7 +6,7 @@ stairs late. This check needs only the shank's rate, so no error in its pitch af
 
 import math
 
-from actuator_control._tremor import Tremor
+from actuator_control.ankle.tremor import Tremor
 from actuator_control.protocols import Controller
 from gait_core.samples import NS_PER_S, Frame
 from gait_core.states import GaitState, Intent, Mode, Solenoid

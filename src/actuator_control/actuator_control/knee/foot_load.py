@@ -2,7 +2,7 @@
 
 import math
 
-from actuator_control._posture import SWING_RAD_S, Posture
+from actuator_control.knee.posture import SWING_RAD_S, Posture
 from gait_core.fsr import FSR_COLUMNS, Fsr
 from gait_core.profile import Profile
 from gait_core.samples import Frame

@@ -1,8 +1,8 @@
 """The limits that hold for a plug-in's knee, whatever it asks."""
 
-from actuator_control._joining import is_straight
-from actuator_control.default_stance import MAX_OPEN_NS
+from actuator_control.knee.default_stance import MAX_OPEN_NS
 from actuator_control.protocols import Controller
+from actuator_control.safety.takeover import is_straight
 from gait_core.samples import Frame
 from gait_core.states import GaitState, Intent
 

@@ -6,7 +6,7 @@ then stay stiff, and so keep it lost.
 
 import math
 
-from actuator_control._posture import Posture
+from actuator_control.knee.posture import Posture
 from gait_core.samples import NS_PER_S
 
 _SWING_RAD_S = 0.8

@@ -4,9 +4,9 @@ looks like a first step, and squatting like sitting.
 
 import math
 
-from actuator_control._foot_load import FootLoad
-from actuator_control._posture import Posture
-from actuator_control._yielding import BENT_RAD, SEATED_THIGH_RAD
+from actuator_control.knee.foot_load import FootLoad
+from actuator_control.knee.posture import Posture
+from actuator_control.knee.yielding import BENT_RAD, SEATED_THIGH_RAD
 
 # An FSR that has come unplugged shows no load either, so it must have just shown some.
 _JUST_LIFTED_NS = 600_000_000

@@ -2,7 +2,7 @@
 
 import math
 
-from actuator_control._posture import Posture
+from actuator_control.knee.posture import Posture
 from gait_core.profile.actuator import Knee
 from gait_core.samples import NS_PER_S
 from gait_core.states import Mode

@@ -5,11 +5,11 @@ import math
 from collections.abc import Collection
 from contextlib import ExitStack, suppress
 
-from actuator_control._indicator import INDICATORS, Indicator
-from actuator_control._others import OpenOther, Other
-from actuator_control._pin_claims import BUTTONS
-from actuator_control.safety import safe_command
-from actuator_control.simulated_board import SimulatedBoard
+from actuator_control.actuators import OpenOther, Other
+from actuator_control.hardware.indicator import INDICATORS, Indicator
+from actuator_control.hardware.pin_claims import BUTTONS
+from actuator_control.hardware.simulated_board import SimulatedBoard
+from actuator_control.safety.gate import safe_command
 from gait_core.board import Board, Line, Pins, Pwm
 from gait_core.profile import Profile
 from gait_core.profile.actuator import Servo

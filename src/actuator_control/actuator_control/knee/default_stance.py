@@ -8,13 +8,13 @@ closed valve lets the knee extend, the rest of swing is free all the same.
 import math
 from dataclasses import dataclass
 
-from actuator_control._foot_load import FootLoad
-from actuator_control._posture import Posture
-from actuator_control._release_point import STRAIGHT_RAD, is_release_point
-from actuator_control._roll import Roll
-from actuator_control._swing_height import SwingHeight
-from actuator_control._unloaded import Seated, is_stepping_off
-from actuator_control._yielding import BENT_RAD, Yielding
+from actuator_control.knee.foot_load import FootLoad
+from actuator_control.knee.posture import Posture
+from actuator_control.knee.release_point import STRAIGHT_RAD, is_release_point
+from actuator_control.knee.roll import Roll
+from actuator_control.knee.swing_height import SwingHeight
+from actuator_control.knee.unloaded import Seated, is_stepping_off
+from actuator_control.knee.yielding import BENT_RAD, Yielding
 from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_core.states import EventKind, GaitState, Intent, Mode

@@ -13,7 +13,7 @@ import weakref
 from collections.abc import Callable
 from pathlib import Path
 
-from actuator_control._indicator import INDICATORS
+from actuator_control.hardware.indicator import INDICATORS
 from gait_core.board import HEADERS, Line, Pwm
 from gait_core.profile import Profile
 from gait_core.saving import save_text

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from actuator_control._after_a_step import AfterAStep
-from actuator_control._knee_limits import LimitedKnee
-from actuator_control._others import Other
-from actuator_control.ankle_limits import LimitedAnkle
+from actuator_control.actuators import Other
+from actuator_control.ankle.after_a_step import AfterAStep
+from actuator_control.ankle.limits import LimitedAnkle
+from actuator_control.knee.limits import LimitedKnee
 from actuator_control.protocols import Controller
 from gait_core.parts import KINDS
 from gait_core.parts._shield import finite, maker

@@ -1,0 +1,1 @@
+"""The ankle's strategies, its air, and the limits on any strategy."""

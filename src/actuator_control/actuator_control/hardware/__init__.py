@@ -1,0 +1,1 @@
+"""The pins: the servo, solenoids, buttons and indicators."""

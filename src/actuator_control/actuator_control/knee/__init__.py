@@ -1,0 +1,1 @@
+"""The knee's strategies, and the limits on anybody's."""
