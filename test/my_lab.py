@@ -10,8 +10,8 @@ import numpy as np
 
 import gaitloop
 from actuator_control.knee.reactive import ReactiveKnee
-from gait_estimation.fractional_time import FractionalTime
-from gait_estimation.zero_crossing import ZeroCrossing
+from gait_estimation.cycle.fractional_time import FractionalTime
+from gait_estimation.events.zero_crossing import ZeroCrossing
 from sensor_drivers.chips.lsm6ds3 import Lsm6ds3
 
 

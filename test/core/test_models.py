@@ -3,12 +3,12 @@ import pytest
 
 from gait_core._sequence_graph import over_time
 from gait_core.models import Model, _Stream
-from gait_estimation import _model_files
+from gait_estimation import model_files
 from intent_classifier._model_files import SHIPPED_MODELS
 
 FILES = {
     path.stem: path
-    for folder in (_model_files.SHIPPED_MODELS, SHIPPED_MODELS)
+    for folder in (model_files.SHIPPED_MODELS, SHIPPED_MODELS)
     for path in folder.glob("*.onnx")
 }
 

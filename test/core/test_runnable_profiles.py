@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from bringup.profiles import SHIPPED
-from gait_estimation._model_files import SHIPPED_MODELS
+from gait_estimation.model_files import SHIPPED_MODELS
 
 MODEL = SHIPPED_MODELS / "gait.onnx"
 

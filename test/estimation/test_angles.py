@@ -5,9 +5,9 @@ import pytest
 
 from gait_core.profile import build_profile
 from gait_core.samples import Frame
-from gait_estimation.angles import Angles
-from gait_estimation.complementary import ComplementaryKnee
-from gait_estimation.kalman import KalmanPitch
+from gait_estimation.angles.complementary import ComplementaryKnee
+from gait_estimation.angles.joints import Angles
+from gait_estimation.angles.kalman import KalmanPitch
 from gait_estimation.tracker import GaitTracker
 from tables import edited
 from trial_tools.simulator import Walker

@@ -7,9 +7,9 @@ import pytest
 from bringup.profiles import load_profile
 from gait_core.profile import Profile, build_profile
 from gait_core.states import Phase
-from gait_estimation._familiarity import Familiarity
-from gait_estimation._swing_watch import SwingWatch
-from gait_estimation.cycle_trim import CycleTrim
+from gait_estimation.cycle.familiarity import Familiarity
+from gait_estimation.cycle.swing_watch import SwingWatch
+from gait_estimation.cycle.trim import CycleTrim
 from tables import edited
 from trial_tools.recordings import Recording
 from trial_tools.simulator import Walker

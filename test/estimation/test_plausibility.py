@@ -8,7 +8,7 @@ from gait_core.errors import UserError
 from gait_core.profile import build_profile
 from gait_core.samples import Frame
 from gait_core.states import GateState
-from gait_estimation._plausibility import PlausibilityCheck
+from gait_estimation.plausibility import PlausibilityCheck
 from tables import edited, read_summary, write_table
 from trial_tools.recordings import Recording, read_recording
 from trial_tools.simulator import Walker

@@ -9,11 +9,11 @@ from bringup.profiles import load_profile
 from gait_core.profile import build_profile
 from gait_core.samples import Frame, Sample
 from gait_core.states import Event, EventKind, FsrPhase
+from gait_estimation.cycle.modified_fractional_time import ModifiedFractionalTime
 from gait_estimation.emg import EmgEnvelope
-from gait_estimation.modified_fractional_time import ModifiedFractionalTime
+from gait_estimation.events.ten_event import SENSOR_SETS
+from gait_estimation.phases.socket_phases import window_features
 from gait_estimation.protocols import Contact
-from gait_estimation.socket_phases import window_features
-from gait_estimation.ten_event import SENSOR_SETS
 from tables import edited
 from trial_tools.recordings import read_recording
 from trial_tools.simulator import Walker

@@ -7,9 +7,9 @@ from bringup.profiles import load_profile
 from gait_core.profile.gait import ZeroCrossingSettings
 from gait_core.samples import Frame
 from gait_core.states import Event, EventKind, Phase
-from gait_estimation.fractional_time import FractionalTime
+from gait_estimation.cycle.fractional_time import FractionalTime
+from gait_estimation.events.zero_crossing import ZeroCrossing
 from gait_estimation.protocols import Contact
-from gait_estimation.zero_crossing import ZeroCrossing
 from trial_tools.simulator import Walker
 from trial_tools.trials.processing import process
 

@@ -1,6 +1,6 @@
 import shutil
 
-from gait_estimation._model_files import SHIPPED_MODELS
+from gait_estimation.model_files import SHIPPED_MODELS
 
 
 def test_a_saved_profile_finds_its_model_from_any_folder(gaitloop, steady_table, tmp_path):

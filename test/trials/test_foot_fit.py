@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gait_core.profile import build_profile
-from gait_estimation import gait_network as net
+from gait_estimation.cycle import gait_network as net
 from tables import edited, write_table
 from trial_tools.simulator import Walker
 from trial_tools.studies.catalog import find_trials

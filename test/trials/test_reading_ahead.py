@@ -9,7 +9,7 @@ from bringup.profiles import load_profile
 from gait_core.errors import UserError
 from gait_core.parts import KINDS
 from gait_core.samples import streams_of
-from gait_estimation.vqf_pitch import VqfPitch
+from gait_estimation.angles.vqf_pitch import VqfPitch
 from gait_pipeline import Pipeline
 from trial_tools.recordings import Recording, read_recording
 from trial_tools.recordings._table_rows import RowReader

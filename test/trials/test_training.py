@@ -8,7 +8,7 @@ from bringup.profiles import load_profile
 from gait_core.errors import UserError
 from gait_core.filters import Resampler
 from gait_core.models import read_model
-from gait_estimation._model_files import SHIPPED_MODELS
+from gait_estimation.model_files import SHIPPED_MODELS
 from gait_pipeline import Pipeline
 from tables import edited, read_rows, read_summary, write_table
 from trial_tools.evaluation import TOPICS, score_trial, tabulate

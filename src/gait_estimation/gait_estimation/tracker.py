@@ -12,11 +12,11 @@ from gait_core.parts._shield import PartError
 from gait_core.profile import Profile
 from gait_core.samples import Frame, sagittal_columns
 from gait_core.states import WARNING_SEPARATOR, GaitState
-from gait_estimation._estimates import Estimate, Estimates
-from gait_estimation._plausibility import PlausibilityCheck
-from gait_estimation.angles import Angles
+from gait_estimation.angles.joints import Angles
 from gait_estimation.emg import EmgEnvelope
+from gait_estimation.estimates import Estimate, Estimates
 from gait_estimation.mounting import GyroBias, MountingWatch
+from gait_estimation.plausibility import PlausibilityCheck
 
 # Far from both events, so that a change of method neither repeats one nor loses it.
 _QUIET_PERCENT = (15.0, 35.0)

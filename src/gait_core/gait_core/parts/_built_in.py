@@ -2,32 +2,32 @@
 
 BUILT_IN: dict[str, dict[str, str]] = {
     "estimator": {
-        "learned": "gait_estimation.learned:LearnedEstimator",
-        "learned_rate_only": "gait_estimation.learned:LearnedEstimator",
-        "fractional_time": "gait_estimation.fractional_time:FractionalTime",
+        "learned": "gait_estimation.cycle.learned:LearnedEstimator",
+        "learned_rate_only": "gait_estimation.cycle.learned:LearnedEstimator",
+        "fractional_time": "gait_estimation.cycle.fractional_time:FractionalTime",
         "modified_fractional_time": (
-            "gait_estimation.modified_fractional_time:ModifiedFractionalTime"
+            "gait_estimation.cycle.modified_fractional_time:ModifiedFractionalTime"
         ),
-        "zero_crossing": "gait_estimation.fractional_time:_on_zero_crossings",
-        "two_fsr": "gait_estimation.fractional_time:_on_two_fsrs",
+        "zero_crossing": "gait_estimation.cycle.fractional_time:_on_zero_crossings",
+        "two_fsr": "gait_estimation.cycle.fractional_time:_on_two_fsrs",
     },
     "events": {
-        "zero_crossing": "gait_estimation.zero_crossing:ZeroCrossing",
-        "two_fsr": "gait_estimation.two_fsr:TwoFsr",
-        "ten_event": "gait_estimation.ten_event:TenEvent",
+        "zero_crossing": "gait_estimation.events.zero_crossing:ZeroCrossing",
+        "two_fsr": "gait_estimation.events.two_fsr:TwoFsr",
+        "ten_event": "gait_estimation.events.ten_event:TenEvent",
     },
     "phases": {
-        "anfis": "gait_estimation.anfis:Anfis",
-        "bagged_trees": "gait_estimation.socket_phases:SocketPhases",
-        "socket_memory": "gait_estimation.socket_phases:SocketPhases",
+        "anfis": "gait_estimation.phases.anfis:Anfis",
+        "bagged_trees": "gait_estimation.phases.socket_phases:SocketPhases",
+        "socket_memory": "gait_estimation.phases.socket_phases:SocketPhases",
     },
     "angles": {
-        "vqf": "gait_estimation.vqf_pitch:VqfPitch",
-        "complementary": "gait_estimation.complementary:ComplementaryPitch",
-        "kalman": "gait_estimation.kalman:KalmanPitch",
+        "vqf": "gait_estimation.angles.vqf_pitch:VqfPitch",
+        "complementary": "gait_estimation.angles.complementary:ComplementaryPitch",
+        "kalman": "gait_estimation.angles.kalman:KalmanPitch",
     },
     "foot_pitch": {
-        "narx": "gait_estimation.narx:Narx",
+        "narx": "gait_estimation.angles.narx:Narx",
     },
     "stumble": {
         "learned": "intent_classifier.learned_stumble:LearnedStumble",

@@ -11,7 +11,7 @@ from scipy.ndimage import uniform_filter1d
 
 from gait_core.samples import NS_PER_S
 from gait_core.states import EventKind
-from gait_estimation.socket_phases import PHASES as SOCKET_PHASES
+from gait_estimation.phases.socket_phases import PHASES as SOCKET_PHASES
 from gait_pipeline import Row
 from trial_tools.evaluation.running import (
     _LEGS,

@@ -1,6 +1,6 @@
 """The topics on which `train` validates the methods that are trained for each wearer."""
 
-from gait_estimation import anfis, socket_phases
+from gait_estimation.phases import anfis, socket_phases
 from gait_pipeline import Row
 from trial_tools.evaluation.running import Measures, Topic, mean, row_times_s
 from trial_tools.studies import steps

@@ -39,7 +39,7 @@ from gait_core.ros.topics import (
 from gait_core.samples import NS_PER_S, SEGMENTS, SENSOR_STREAMS, Sample
 from gait_core.saving import naming_failures
 from gait_core.states import WARNING_SEPARATOR, ActuatorState
-from gait_estimation._plausibility.findings import UNSURE
+from gait_estimation.plausibility.findings import UNSURE
 from gait_pipeline import Row
 from trial_tools.nodes.recorded_topics import VIEW_TYPES, recorded_types
 from trial_tools.recordings import Recording

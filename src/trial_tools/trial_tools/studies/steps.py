@@ -12,7 +12,7 @@ from gait_core.profile import Profile
 from gait_core.samples import NS_PER_S
 from gait_core.screening import Screen
 from gait_core.states import EventKind, Phase
-from gait_estimation.two_fsr import TwoFsr
+from gait_estimation.events.two_fsr import TwoFsr
 from trial_tools.recordings import Recording
 from trial_tools.recordings.recording import Floats
 from trial_tools.studies.catalog import Trial

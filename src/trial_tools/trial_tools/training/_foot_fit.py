@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import torch
 
-from gait_estimation import gait_network as net
+from gait_estimation.cycle import gait_network as net
 from trial_tools.recordings.recording import Floats
 from trial_tools.training.recurrent import Network, run_whole
 

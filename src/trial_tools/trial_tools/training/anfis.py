@@ -13,9 +13,9 @@ from torch import Tensor, nn
 from gait_core.errors import UserError
 from gait_core.profile import build_profile
 from gait_core.samples import Frame
-from gait_estimation.anfis import AnfisInput
-from gait_estimation.angles import Angles
+from gait_estimation.angles.joints import Angles
 from gait_estimation.mounting import MountingWatch
+from gait_estimation.phases.anfis import AnfisInput
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.steps import seven_phases
 from trial_tools.training.contract import Options, Trained

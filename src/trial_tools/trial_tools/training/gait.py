@@ -9,7 +9,7 @@ from torch import Tensor
 from torch.nn import functional
 
 from gait_core.samples import sagittal_columns
-from gait_estimation import gait_network as net
+from gait_estimation.cycle import gait_network as net
 from intent_classifier.leg_input import SHANK, THIGH
 from trial_tools.recordings.recording import Floats
 from trial_tools.studies.catalog import Trial

@@ -12,7 +12,7 @@ from torch import Tensor, nn
 
 from gait_core.errors import UserError
 from gait_core.samples import NS_PER_S, sagittal_columns
-from gait_estimation.narx import RATE_HZ, NarxInput
+from gait_estimation.angles.narx import RATE_HZ, NarxInput
 from trial_tools.recordings.recording import Floats
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.signals import grid_s

@@ -12,7 +12,7 @@ from sklearn.ensemble import ExtraTreesClassifier, RandomForestClassifier
 
 from gait_core.errors import UserError
 from gait_core.samples import NS_PER_S
-from gait_estimation.socket_phases import PHASES, SocketHistory, features
+from gait_estimation.phases.socket_phases import PHASES, SocketHistory, features
 from trial_tools.recordings.recording import Floats
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.steps import socket_phases

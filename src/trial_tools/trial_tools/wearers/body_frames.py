@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from gait_core.errors import UserError
 from gait_core.samples import GRAVITY_M_S2, SEGMENTS, imu_columns, sagittal_columns
 from gait_core.screening import MAX_ACCEL_M_S2, MAX_GYRO_RAD_S
-from gait_estimation._plausibility import findings
-from gait_estimation._plausibility.knee_joint import disagreement_m_s2
-from gait_estimation._plausibility.motion import LENGTH, Motion
-from gait_estimation._plausibility.motion import RATE_HZ as MOTION_RATE_HZ
-from gait_estimation._plausibility.one_imu import wrong_gravity
+from gait_estimation.plausibility import findings
+from gait_estimation.plausibility.knee_joint import disagreement_m_s2
+from gait_estimation.plausibility.motion import LENGTH, Motion
+from gait_estimation.plausibility.motion import RATE_HZ as MOTION_RATE_HZ
+from gait_estimation.plausibility.one_imu import wrong_gravity
 from trial_tools.recordings import Recording
 from trial_tools.recordings.recording import Floats
 from trial_tools.studies.signals import RATE_HZ, grid_s, resampled

@@ -13,11 +13,11 @@ from gait_core.profile import Profile, build_profile
 from gait_core.profile.calibration import FORMAT_VERSION
 from gait_core.samples import Frame
 from gait_core.screening import Screen
-from gait_estimation._plausibility import PlausibilityCheck
-from gait_estimation._plausibility.findings import without_calibrating
-from gait_estimation.angles import Angles
-from gait_estimation.modified_fractional_time import ModifiedFractionalTime
-from gait_estimation.ten_event import SENSOR_SETS, TenEvent
+from gait_estimation.angles.joints import Angles
+from gait_estimation.cycle.modified_fractional_time import ModifiedFractionalTime
+from gait_estimation.events.ten_event import SENSOR_SETS, TenEvent
+from gait_estimation.plausibility import PlausibilityCheck
+from gait_estimation.plausibility.findings import without_calibrating
 from trial_tools.recordings import Recording
 from trial_tools.trials.processing import matches, settings_for
 from trial_tools.wearers.body_frames import find_frames

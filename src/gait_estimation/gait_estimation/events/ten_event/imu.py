@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from gait_core.filters import LowPass, Slope
 from gait_core.samples import GRAVITY_M_S2, Frame, sagittal_columns, to_ns
 from gait_core.states import EventKind
-from gait_estimation.ten_event.turning import Peak
+from gait_estimation.events.ten_event.turning import Peak
 
 _IMPACT_JERK_G_S = 50.0
 _IMPACT_DEG_S2 = -10_000.0

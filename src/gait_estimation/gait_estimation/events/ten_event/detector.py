@@ -7,9 +7,9 @@ from gait_core.profile import Profile
 from gait_core.profile.gait import SensorSet
 from gait_core.samples import Frame
 from gait_core.states import Event, EventKind
+from gait_estimation.events.ten_event.foot import AnkleEvents, HeelEvents, ToeEvents
+from gait_estimation.events.ten_event.imu import Found, ImuEvents
 from gait_estimation.protocols import Contact
-from gait_estimation.ten_event.foot import AnkleEvents, HeelEvents, ToeEvents
-from gait_estimation.ten_event.imu import Found, ImuEvents
 
 SENSOR_SETS: tuple[str, ...] = get_args(SensorSet)
 

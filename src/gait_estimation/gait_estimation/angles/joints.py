@@ -11,8 +11,8 @@ from gait_core.parts import KINDS
 from gait_core.parts._shield import angle_or_none, maker
 from gait_core.profile import Profile
 from gait_core.samples import Frame
-from gait_estimation._steady_pitch import SteadyPitch
-from gait_estimation.complementary import ComplementaryKnee
+from gait_estimation.angles.complementary import ComplementaryKnee
+from gait_estimation.angles.steady_pitch import SteadyPitch
 from gait_estimation.protocols import AngleMethod
 
 # For methods whose knee angle is more than the difference of two pitches.

@@ -5,7 +5,7 @@ from gait_core.models import Model
 from gait_core.profile import Profile
 from gait_core.samples import Frame, sagittal_columns
 from gait_core.states import GaitState, Phase
-from gait_estimation._model_files import phases_model
+from gait_estimation.model_files import phases_model
 
 PHASES = tuple(Phase)[:7]
 

@@ -10,12 +10,12 @@ import numpy as np
 
 from gait_core.filters import Resampler
 from gait_core.samples import IMU_AXES, Frame, imu_columns, sagittal_columns
-from gait_estimation._plausibility import findings
-from gait_estimation._plausibility.findings import Evidence, Finding
-from gait_estimation._plausibility.first_rest import FirstRest
-from gait_estimation._plausibility.knee_joint import examine_knee
-from gait_estimation._plausibility.motion import LENGTH, RATE_HZ, Motion
-from gait_estimation._plausibility.one_imu import (
+from gait_estimation.plausibility import findings
+from gait_estimation.plausibility.findings import Evidence, Finding
+from gait_estimation.plausibility.first_rest import FirstRest
+from gait_estimation.plausibility.knee_joint import examine_knee
+from gait_estimation.plausibility.motion import LENGTH, RATE_HZ, Motion
+from gait_estimation.plausibility.one_imu import (
     Saturation,
     examine_direction,
     examine_foot,

@@ -8,9 +8,9 @@ from gait_core.fsr import FSR_COLUMNS, Fsr
 from gait_core.profile import Profile
 from gait_core.samples import Frame, stream_of
 from gait_core.states import GaitState
-from gait_estimation.fractional_time import FractionalTime
-from gait_estimation.two_fsr import TwoFsr
-from gait_estimation.witness import Witness
+from gait_estimation.cycle.fractional_time import FractionalTime
+from gait_estimation.cycle.witness import Witness
+from gait_estimation.events.two_fsr import TwoFsr
 
 IMU_LOST = "the IMU is lost: carrying on from the FSRs"
 

@@ -11,11 +11,11 @@ from gait_core.models import Model
 from gait_core.profile import Profile
 from gait_core.samples import NS_PER_S, Frame, sagittal_columns, to_ns
 from gait_core.states import Event, EventKind, GaitState, Phase
-from gait_estimation import gait_network as net
-from gait_estimation._familiarity import Familiarity
-from gait_estimation._model_files import gait_model
-from gait_estimation._swing_watch import SwingWatch
-from gait_estimation.cycle_trim import CycleTrim
+from gait_estimation.cycle import gait_network as net
+from gait_estimation.cycle.familiarity import Familiarity
+from gait_estimation.cycle.swing_watch import SwingWatch
+from gait_estimation.cycle.trim import CycleTrim
+from gait_estimation.model_files import gait_model
 
 _PHASES = tuple(Phase)[:7]
 _FIRST_SWING_PHASE = 4

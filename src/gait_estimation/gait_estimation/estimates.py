@@ -9,9 +9,9 @@ from gait_core.parts._shield import Check, PartSlot, angle_or_none, sound
 from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_core.states import FsrPhase, GaitState, Phase
-from gait_estimation.fsr_rules import FOUR_FSR_COLUMNS, FsrRules
-from gait_estimation.fusion import Fusion
-from gait_estimation.percent_windows import PercentWindows
+from gait_estimation.cycle.fusion import Fusion
+from gait_estimation.phases.fsr_rules import FOUR_FSR_COLUMNS, FsrRules
+from gait_estimation.phases.percent_windows import PercentWindows
 
 _NO_PART = ("estimator", "percent_windows", "fsr_rules")
 _CHECKS: dict[str, Check] = {

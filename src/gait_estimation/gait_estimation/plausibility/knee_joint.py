@@ -10,9 +10,9 @@ from functools import cache
 
 import numpy as np
 
-from gait_estimation._plausibility import findings
-from gait_estimation._plausibility.findings import Evidence
-from gait_estimation._plausibility.motion import Motion
+from gait_estimation.plausibility import findings
+from gait_estimation.plausibility.findings import Evidence
+from gait_estimation.plausibility.motion import Motion
 
 _LEVER_M = 0.2  # from the knee to each IMU, at a guess
 # The cost of fitting, in (m/s²)² for each unit squared: where each IMU is along its segment and

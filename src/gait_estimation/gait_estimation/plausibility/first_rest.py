@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping, Sequence
 
 from gait_core.samples import IMU_AXES
-from gait_estimation._plausibility import findings
-from gait_estimation._plausibility.findings import Finding
-from gait_estimation._plausibility.one_imu import UPSIDE_DOWN_DEG, tilt_deg, wrong_gravity
+from gait_estimation.plausibility import findings
+from gait_estimation.plausibility.findings import Finding
+from gait_estimation.plausibility.one_imu import UPSIDE_DOWN_DEG, tilt_deg, wrong_gravity
 
 _STILL_RAD_S, _STILL_M_S2 = 0.3, 2.0
 _SURE_AFTER_NS = 45_000_000  # a shorter rest may be a turning point in mid-stride

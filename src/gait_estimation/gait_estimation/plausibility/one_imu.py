@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 
 from gait_core.samples import GRAVITY_M_S2, NS_PER_S
-from gait_estimation._plausibility import findings
-from gait_estimation._plausibility.findings import Evidence, Finding
-from gait_estimation._plausibility.motion import Motion
+from gait_estimation.plausibility import findings
+from gait_estimation.plausibility.findings import Evidence, Finding
+from gait_estimation.plausibility.motion import Motion
 
 # A cheap accelerometer can be 4 m/s² off. One on the wrong range is off by a factor of two.
 _LEAST_GRAVITY_M_S2, _MOST_GRAVITY_M_S2 = 5.3, 16.5

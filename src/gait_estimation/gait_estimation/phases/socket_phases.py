@@ -12,7 +12,7 @@ from gait_core.models import Model
 from gait_core.profile import Profile
 from gait_core.samples import Frame, Sample
 from gait_core.states import GaitState, Phase
-from gait_estimation._model_files import phases_model
+from gait_estimation.model_files import phases_model
 
 PHASES = (*tuple(Phase)[:4], Phase.SWING)
 DEAD_BAND_V = 0.015

@@ -7,9 +7,9 @@ from typing import Self
 from gait_core.profile import Profile
 from gait_core.samples import NS_PER_S, Frame
 from gait_core.states import Event, EventKind, GaitState
-from gait_estimation.fractional_time import LAST_PERCENT, NEW_STRIDE_WEIGHT, OVERDUE_STRIDES
+from gait_estimation.cycle.fractional_time import LAST_PERCENT, NEW_STRIDE_WEIGHT, OVERDUE_STRIDES
+from gait_estimation.events.ten_event import TenEvent
 from gait_estimation.protocols import EventDetector
-from gait_estimation.ten_event import TenEvent
 
 _LEARNING_STRIDES = 50  # about the source's one minute
 

@@ -6,7 +6,7 @@ from gait_core.filters import LowPass, Resampler
 from gait_core.models import Model
 from gait_core.profile import Profile
 from gait_core.samples import Frame
-from gait_estimation._model_files import gait_model
+from gait_estimation.model_files import gait_model
 
 RATE_HZ = 130.0
 _CUTOFF_HZ = 10.0

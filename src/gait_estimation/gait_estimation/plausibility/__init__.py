@@ -1,5 +1,5 @@
 """Notices an IMU that is alive and wrong, by holding its readings against physics."""
 
-from gait_estimation._plausibility.check import PlausibilityCheck
+from gait_estimation.plausibility.check import PlausibilityCheck
 
 __all__ = ["PlausibilityCheck"]

@@ -1,0 +1,1 @@
+"""Segments' pitches, the knee's angle and the generated foot pitch."""

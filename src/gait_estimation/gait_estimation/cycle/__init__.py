@@ -1,0 +1,1 @@
+"""Estimators of % gait cycle, and their fusion with other sensors."""

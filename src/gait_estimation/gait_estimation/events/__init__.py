@@ -1,0 +1,1 @@
+"""Detectors of heel strike, toe off and finer events."""

@@ -1,0 +1,1 @@
+"""Methods that name the phase of a stride."""
