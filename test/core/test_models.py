@@ -4,7 +4,7 @@ import pytest
 from gait_core._sequence_graph import over_time
 from gait_core.models import Model, _Stream
 from gait_estimation import model_files
-from intent_classifier._model_files import SHIPPED_MODELS
+from intent_classifier.model_files import SHIPPED_MODELS
 
 FILES = {
     path.stem: path

@@ -4,11 +4,11 @@ import pytest
 from bringup.profiles import load_profile
 from gait_core.samples import Frame, imu_columns
 from gait_core.states import Event, EventKind, GaitState, Mode
-from intent_classifier._habit import Habit
-from intent_classifier.learned_mode import SteadyMode
-from intent_classifier.learned_stumble import Latch
 from intent_classifier.leg_input import SHANK, THIGH
-from intent_classifier.mode_features import ModeFeatures
+from intent_classifier.mode.features import ModeFeatures
+from intent_classifier.mode.learned import SteadyMode
+from intent_classifier.stumble.habit import Habit
+from intent_classifier.stumble.learned import Latch
 from tables import edited
 from trial_tools.evaluation import TOPICS, score_trial, tabulate
 from trial_tools.recordings import Recording

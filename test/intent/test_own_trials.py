@@ -7,7 +7,7 @@ import yaml
 
 from gait_core.errors import UserError
 from gait_core.models import read_model
-from intent_classifier._model_files import SHIPPED_MODELS
+from intent_classifier.model_files import SHIPPED_MODELS
 from tables import edited, write_table
 from trial_tools.simulator import Walker
 from trial_tools.studies.catalog import find_trials

@@ -5,7 +5,7 @@ import pytest
 from bringup.profiles import load_profile
 from gait_core.samples import Frame
 from gait_core.states import GaitState
-from intent_classifier.rule import RuleDetector
+from intent_classifier.stumble.rule import RuleDetector
 from trial_tools.simulator import Walker
 from trial_tools.trials.processing import process
 

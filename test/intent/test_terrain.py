@@ -9,10 +9,10 @@ from bringup.profiles import load_profile
 from gait_core.models import Model
 from gait_core.samples import GRAVITY_M_S2, Frame
 from gait_core.states import GaitState, Mode
-from intent_classifier._slope import SlopeMeter
-from intent_classifier.learned_mode import LearnedMode, SteadyMode
 from intent_classifier.leg_input import SHANK
-from intent_classifier.mode_features import ModeFeatures
+from intent_classifier.mode.features import ModeFeatures
+from intent_classifier.mode.learned import LearnedMode, SteadyMode
+from intent_classifier.mode.slope import SlopeMeter
 from tables import edited
 from trial_tools.evaluation import TOPICS, score_trial, tabulate
 from trial_tools.studies.catalog import find_trials

@@ -7,9 +7,9 @@ from scipy.spatial.transform import Rotation
 from bringup.profiles import load_profile
 from gait_core.samples import GRAVITY_M_S2, Frame, imu_columns
 from gait_core.states import GaitState
-from intent_classifier._turns import LegLessTurns
-from intent_classifier.learned_mode import LearnedMode
 from intent_classifier.leg_input import SHANK, THIGH, LegInput
+from intent_classifier.mode.learned import LearnedMode
+from intent_classifier.mode.turns import LegLessTurns
 
 RATE_HZ = 50
 

@@ -6,7 +6,7 @@ from vqf import offlineVQF
 
 from bringup.profiles import load_profile
 from gait_core.states import GaitState, Mode
-from intent_classifier.learned_mode import SteadyMode
+from intent_classifier.mode.learned import SteadyMode
 from tables import edited
 from trial_tools.recordings import read_recording
 from trial_tools.trials.processing import process

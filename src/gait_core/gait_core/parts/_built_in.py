@@ -30,13 +30,13 @@ BUILT_IN: dict[str, dict[str, str]] = {
         "narx": "gait_estimation.angles.narx:Narx",
     },
     "stumble": {
-        "learned": "intent_classifier.learned_stumble:LearnedStumble",
-        "lstm": "intent_classifier.lstm:LstmDetector",
-        "rule": "intent_classifier.rule:RuleDetector",
+        "learned": "intent_classifier.stumble.learned:LearnedStumble",
+        "lstm": "intent_classifier.stumble.lstm:LstmDetector",
+        "rule": "intent_classifier.stumble.rule:RuleDetector",
     },
     "mode": {
-        "learned": "intent_classifier.learned_mode:LearnedMode",
-        "pca": "intent_classifier.pca:PcaMode",
+        "learned": "intent_classifier.mode.learned:LearnedMode",
+        "pca": "intent_classifier.mode.pca:PcaMode",
     },
     "knee": {
         "default_stance": "actuator_control.knee.default_stance:DefaultStanceKnee",

@@ -7,7 +7,7 @@ import torch
 from torch import Tensor, nn
 
 from gait_core.errors import UserError
-from intent_classifier.lstm import COLUMNS, RATE_HZ, WINDOW_SPAN, WINDOW_STRIDE
+from intent_classifier.stumble.lstm import COLUMNS, RATE_HZ, WINDOW_SPAN, WINDOW_STRIDE
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.signals import grid_s, resampled
 from trial_tools.training.contract import Options, Trained

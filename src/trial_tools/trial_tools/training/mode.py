@@ -9,8 +9,8 @@ from torch.nn import functional
 
 from gait_core.errors import UserError
 from gait_core.states import Mode
-from intent_classifier import mode_features
 from intent_classifier.leg_input import SHANK
+from intent_classifier.mode import features
 from trial_tools.recordings.recording import Floats
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.signals import smoothed
@@ -83,12 +83,10 @@ def train(trials: Sequence[Trial], options: Options) -> Trained:
         around = rng.choice(changes[index]) if at_a_change else None
         return _episode(rng, walks[index], labels[index], around)
 
-    network = Network(mode_features.INPUT_COUNT, _UNITS, len(Mode))
+    network = Network(features.INPUT_COUNT, _UNITS, len(Mode))
     fit(network, episode, _loss, rng, options.updates or _UPDATES, options.progress)
     parameters = {"thigh": any(walk.leg.thigh is not None for walk in walks), "less_offset": True}
-    return Trained(
-        export(network), trials, SHANK, mode_features.RATE_HZ, parameters, prostheses.sets
-    )
+    return Trained(export(network), trials, SHANK, features.RATE_HZ, parameters, prostheses.sets)
 
 
 def _episode(rng: np.random.Generator, walk: Walk, own: Floats, around: int | None) -> Episode:
@@ -115,7 +113,7 @@ def _episode(rng: np.random.Generator, walk: Walk, own: Floats, around: int | No
     for change in np.flatnonzero(changed):
         targets[change : change + _SETTLE_STEPS] = np.nan
     halved = (rows[::2] + rows[1::2]) / 2
-    return mode_features.ModeFeatures(less_offset=True).update(halved), targets[:, None]
+    return features.ModeFeatures(less_offset=True).update(halved), targets[:, None]
 
 
 def _loss(outputs: Tensor, targets: Tensor) -> Tensor:

@@ -9,7 +9,7 @@ from torch import Tensor, nn
 
 from gait_core.errors import UserError
 from gait_core.samples import sagittal_columns
-from intent_classifier.pca import MODES, WINDOW_S
+from intent_classifier.mode.pca import MODES, WINDOW_S
 from trial_tools.recordings.recording import Floats
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.signals import RATE_HZ, grid_s, resampled

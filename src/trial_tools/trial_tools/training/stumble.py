@@ -7,8 +7,8 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from intent_classifier.learned_stumble import INPUT_SCALES
 from intent_classifier.leg_input import SHANK
+from intent_classifier.stumble.learned import INPUT_SCALES
 from trial_tools.recordings.recording import Floats
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.signals import RATE_HZ

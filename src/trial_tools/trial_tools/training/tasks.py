@@ -13,7 +13,7 @@ from gait_core.errors import UserError, nearest
 from gait_core.models import BLANK_DIGEST, CARD_KEY, DIGEST_KEY, ModelCard, TrainingSet
 from gait_core.samples import stream_of
 from intent_classifier.leg_input import SHANK
-from intent_classifier.lstm import COLUMNS as LSTM_COLUMNS
+from intent_classifier.stumble.lstm import COLUMNS as LSTM_COLUMNS
 from trial_tools.studies.catalog import Trial
 from trial_tools.training.contract import Options, Trained
 

@@ -12,10 +12,10 @@ from torch import Tensor
 from gait_core.errors import UserError
 from gait_core.models import load_model
 from gait_core.profile import build_profile
-from intent_classifier._alarm import Alarm
-from intent_classifier._model_files import SHIPPED_MODELS
-from intent_classifier.learned_stumble import INPUT_SCALES
 from intent_classifier.leg_input import SHANK
+from intent_classifier.model_files import SHIPPED_MODELS
+from intent_classifier.stumble.alarm import Alarm
+from intent_classifier.stumble.learned import INPUT_SCALES
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.signals import RATE_HZ
 from trial_tools.training.contract import Options, Trained

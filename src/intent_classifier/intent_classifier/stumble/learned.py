@@ -9,10 +9,10 @@ from gait_core.models import Model
 from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_core.states import GaitState
-from intent_classifier._alarm import Alarm
-from intent_classifier._model_files import intent_model
 from intent_classifier.leg_input import SCALES, SHANK, LegInput
+from intent_classifier.model_files import intent_model
 from intent_classifier.protocols import Verdict
+from intent_classifier.stumble.alarm import Alarm
 
 INPUT_SCALES = (*SCALES, *SCALES, 1.0)
 

@@ -8,7 +8,7 @@ from gait_core.models import Model
 from gait_core.profile import Profile
 from gait_core.samples import Frame, imu_columns
 from gait_core.states import GaitState
-from intent_classifier._model_files import intent_model
+from intent_classifier.model_files import intent_model
 from intent_classifier.protocols import Verdict
 
 COLUMNS = imu_columns("thigh") + imu_columns("shank")

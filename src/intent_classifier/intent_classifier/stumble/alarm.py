@@ -2,7 +2,7 @@
 
 import math
 
-from intent_classifier._habit import Habit
+from intent_classifier.stumble.habit import Habit
 
 _CONFIRMING_STEPS = 2  # one wild sample is not a stumble
 

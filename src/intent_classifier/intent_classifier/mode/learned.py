@@ -8,11 +8,11 @@ from gait_core.models import Model
 from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_core.states import EventKind, GaitState, Mode
-from intent_classifier._model_files import intent_model
-from intent_classifier._slope import SlopeMeter
-from intent_classifier._turns import LegLessTurns
 from intent_classifier.leg_input import SHANK
-from intent_classifier.mode_features import RATE_HZ, ModeFeatures
+from intent_classifier.mode.features import RATE_HZ, ModeFeatures
+from intent_classifier.mode.slope import SlopeMeter
+from intent_classifier.mode.turns import LegLessTurns
+from intent_classifier.model_files import intent_model
 from intent_classifier.protocols import ModeVerdict
 
 _MODES = tuple(Mode)

@@ -9,7 +9,7 @@ from gait_core.models import Model
 from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_core.states import EventKind, GaitState, Mode
-from intent_classifier._model_files import intent_model
+from intent_classifier.model_files import intent_model
 from intent_classifier.protocols import ModeVerdict
 
 WINDOW_S = np.arange(1, 11) / 100  # after toe off

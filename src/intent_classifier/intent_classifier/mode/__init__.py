@@ -1,0 +1,1 @@
+"""Classifiers of the terrain and the way of moving."""
