@@ -7,9 +7,9 @@ import pytest
 
 from actuator_control.control import ActuatorControl
 from bringup.profiles import load_profile
-from gait_core._tuning import Tuning
 from gait_core.samples import Frame, to_ns
 from gait_core.states import Event, EventKind, GaitState, Intent
+from gait_core.tuning.changes import Tuning
 
 STANDING = GaitState(stamp_ns=0, walking=False, knee_angle_rad=0.0, knee_rate_rad_s=0.0)
 BENT = replace(STANDING, knee_angle_rad=math.radians(20))

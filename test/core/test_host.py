@@ -5,8 +5,8 @@ import pytest
 from bringup.assembly.planning import plan_run
 from bringup.host import Host
 from bringup.profiles import load_profile
-from gait_core.ros._parcels import contents
 from gait_core.ros.node import LoopNode
+from gait_core.ros.parcels import contents
 from gait_core.samples import Sample
 
 

@@ -7,8 +7,8 @@ import pytest
 from rclpy.serialization import deserialize_message, serialize_message
 from std_msgs.msg import UInt8MultiArray
 
-from gait_core.ros import _wire
-from gait_core.ros._parcels import Parcels, contents
+from gait_core.ros import packing
+from gait_core.ros.parcels import Parcels, contents
 from gait_core.ros.topics import TOPICS
 from gait_core.samples import Sample, imu_columns
 from gait_core.states import (
@@ -72,8 +72,8 @@ def test_a_value_comes_off_the_wire_as_it_went_on(topic, value):
 
 
 def assert_packed_as_ros_does(topic, value):
-    spec, unpack = TOPICS[topic], _wire.unpacker(topic)
-    ours, theirs = _wire.packer(topic)(value), serialize_message(spec.encode(value))
+    spec, unpack = TOPICS[topic], packing.unpacker(topic)
+    ours, theirs = packing.packer(topic)(value), serialize_message(spec.encode(value))
     assert len(ours) <= len(theirs)  # which can end in spare bytes
     assert repr(deserialize_message(ours, spec.message_type)) == repr(spec.encode(value))
     assert [unpack(data) for data in (ours, ours, theirs)] == [value] * 3
@@ -82,8 +82,8 @@ def assert_packed_as_ros_does(topic, value):
 def usual_values(length):
     """With texts and lists of that length, and another value in every field."""
     number, text = random.Random(length).random, ("é" + "x" * 20)[:length]
-    gait = {name: number() for name in _wire.states._GAIT_NUMBERS}
-    actuator = {name: number() for name in _wire.states._ACTUATOR_NUMBERS}
+    gait = {name: number() for name in packing.states._GAIT_NUMBERS}
+    actuator = {name: number() for name in packing.states._ACTUATOR_NUMBERS}
     commands = {
         "command": Command(valve_closure=number(), solenoid=Solenoid.DORSIFLEX),
         "output": Command(valve_closure=number(), solenoid=Solenoid.OFF),
@@ -113,11 +113,11 @@ def usual_values(length):
 def test_usual_values_are_packed_as_ros_does_and_without_its_help(length, monkeypatch):
     for topic, value in usual_values(length):
         assert_packed_as_ros_does(topic, value)
-        pack, unpack = _wire.packer(topic), _wire.unpacker(topic)
+        pack, unpack = packing.packer(topic), packing.unpacker(topic)
         unpack(pack(value))  # which learns the channels' names
         with monkeypatch.context() as patch:
-            patch.delattr(_wire, "serialize_message")
-            patch.delattr(_wire, "deserialize_message")
+            patch.delattr(packing, "serialize_message")
+            patch.delattr(packing, "deserialize_message")
             assert unpack(pack(value)) == value
 
 
@@ -125,14 +125,14 @@ def test_usual_values_are_packed_as_ros_does_and_without_its_help(length, monkey
 def test_another_nodes_messages_are_read_whatever_their_frame(frame):
     intent = Intent(stamp_ns=1, mode_probabilities=(1.0,), events=EVENTS)
     for topic, value in (*usual_values(3), ("intent", intent)):
-        message, unpack = TOPICS[topic].encode(value), _wire.unpacker(topic)
+        message, unpack = TOPICS[topic].encode(value), packing.unpacker(topic)
         assert unpack(serialize_message(message)) == value
         message.header.frame_id = frame
         assert unpack(serialize_message(message)) == value
 
 
 def test_channels_are_read_by_their_own_names_when_those_change():
-    pack, unpack = _wire.packer("fsr"), _wire.unpacker("fsr")
+    pack, unpack = packing.packer("fsr"), packing.unpacker("fsr")
     for names in (("heel", "toe"), ("toe", "heel"), ("toe",), (), ("heel", "toe", "ball")):
         sample = Sample(1, {f"fsr_{name}": float(n) for n, name in enumerate(names)})
         assert unpack(pack(sample)) == sample
@@ -140,9 +140,9 @@ def test_channels_are_read_by_their_own_names_when_those_change():
 
 def test_a_big_endian_message_is_read_and_one_that_is_cut_short_is_dropped():
     big = struct.pack(">4xiII4xII4sId", 1, 2, 1, 1, 4, b"toe", 1, 0.5)
-    assert _wire.unpacker("fsr")(big) == Sample(1_000_000_002, {"fsr_toe": 0.5})
+    assert packing.unpacker("fsr")(big) == Sample(1_000_000_002, {"fsr_toe": 0.5})
     for topic, value in usual_values(3):
-        data, unpack = _wire.packer(topic)(value), _wire.unpacker(topic)
+        data, unpack = packing.packer(topic)(value), packing.unpacker(topic)
         assert [unpack(data), unpack(data[:-6]), unpack(data[:18])] == [value, None, None]
 
 
@@ -167,7 +167,7 @@ def test_imu_messages_follow_rep_145():
     message.angular_velocity_covariance[0] = -1
     assert math.isnan(TOPICS["imu/thigh"].decode(message).values["thigh_gyro_y"])
     assert math.isnan(
-        _wire.unpacker("imu/thigh")(serialize_message(message)).values["thigh_gyro_y"]
+        packing.unpacker("imu/thigh")(serialize_message(message)).values["thigh_gyro_y"]
     )
 
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from gait_core._sequence_graph import over_time
 from gait_core.models import Model, _Stream
+from gait_core.networks.sequence_graph import over_time
 from gait_estimation import model_files
 from intent_classifier.model_files import SHIPPED_MODELS
 

@@ -12,7 +12,7 @@ from pandas.testing import assert_frame_equal
 
 import gaitloop as front
 from gait_core.samples import imu_columns
-from gaitloop import _analyze
+from gaitloop import analysis
 from tables import edited, read_summary, write_table
 from trial_tools.trials.processing import process
 
@@ -52,7 +52,7 @@ def test_other_names_units_and_clocks_open_as_in_a_file(table):
 
 
 def test_without_pandas_the_tables_are_arrays_and_out_keeps_the_trial(table, tmp_path, monkeypatch):
-    monkeypatch.setattr(_analyze, "find_spec", lambda _: None)
+    monkeypatch.setattr(analysis, "find_spec", lambda _: None)
     result = front.analyze(table, out=tmp_path / "kept")
     kept = pandas.read_csv(tmp_path / "kept/samples.csv")
     assert np.allclose(result.samples["gait_percent"], kept["gait_percent"], equal_nan=True)

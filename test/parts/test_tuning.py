@@ -6,9 +6,9 @@ from dataclasses import replace
 import pytest
 
 from bringup.profiles import load_profile
-from gait_core._live_settings import live_settings
 from gait_core.errors import UserError
 from gait_core.profile.settings import list_settings
+from gait_core.tuning.live_settings import live_settings
 from gait_pipeline import Pipeline
 from tables import edited
 from trial_tools.simulator import Walker

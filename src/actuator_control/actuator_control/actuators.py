@@ -9,8 +9,8 @@ from typing import Any, Self
 from actuator_control.protocols import Controller, Device, Limits
 from gait_core.errors import UserError
 from gait_core.parts import KINDS, name_of
-from gait_core.parts._kind import described
-from gait_core.parts._shield import finite, maker
+from gait_core.parts.containment import finite, maker
+from gait_core.parts.registry import described
 from gait_core.profile import Profile
 from gait_core.samples import CHANNEL_NAME, Frame
 from gait_core.states import GaitState, Intent

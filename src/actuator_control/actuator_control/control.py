@@ -12,13 +12,13 @@ from actuator_control.controllers import Maker, makers
 from actuator_control.protocols import Controller
 from actuator_control.safety.gate import SafetyGate, safe_command
 from actuator_control.safety.takeover import EVERY_OUTPUT, NO_OUTPUT, REFERENCE, only, ready_outputs
-from gait_core._tuning import Tuning, _is_between_strides
 from gait_core.continuity import Restarting
 from gait_core.mounting import straightened
-from gait_core.parts._shield import PartError
+from gait_core.parts.containment import PartError
 from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_core.states import ActuatorState, Command, GaitState, GateState, Intent, Solenoid
+from gait_core.tuning.changes import Tuning, _is_between_strides
 
 _FAULT, _ARMED = GateState.FAULT, GateState.ARMED  # looking a member up is slow
 

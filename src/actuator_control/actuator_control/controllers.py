@@ -9,7 +9,7 @@ from actuator_control.ankle.limits import LimitedAnkle
 from actuator_control.knee.limits import LimitedKnee
 from actuator_control.protocols import Controller
 from gait_core.parts import KINDS
-from gait_core.parts._shield import finite, maker
+from gait_core.parts.containment import finite, maker
 from gait_core.profile import Profile
 from gait_core.states import Solenoid
 

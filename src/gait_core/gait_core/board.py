@@ -13,7 +13,7 @@ from typing import BinaryIO, Protocol, TypeVar
 
 import periphery
 
-from gait_core._device_tree import routed_functions
+from gait_core.device_tree import routed_functions
 from gait_core.errors import UserError
 
 FoundT = TypeVar("FoundT")

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, ValidationError
 
-from gait_core._sequence_graph import over_time
 from gait_core.errors import UserError
+from gait_core.networks.sequence_graph import over_time
 
 CARD_KEY: Final = "gaitloop_card"
 DIGEST_KEY: Final = "gaitloop_sha256"

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from gait_core.continuity import Slot
-from gait_core.parts._shield import Check, PartSlot, angle_or_none, sound
+from gait_core.parts.containment import Check, PartSlot, angle_or_none, sound
 from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_core.states import FsrPhase, GaitState, Phase

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from gait_core._tuning import Tuning, _saw_a_stride
 from gait_core.continuity import Slot
 from gait_core.errors import UserError
 from gait_core.mounting import Mounting, straightened
-from gait_core.parts._shield import PartError
+from gait_core.parts.containment import PartError
 from gait_core.profile import Profile
 from gait_core.samples import Frame, sagittal_columns
 from gait_core.states import WARNING_SEPARATOR, GaitState
+from gait_core.tuning.changes import Tuning, _saw_a_stride
 from gait_estimation.angles.joints import Angles
 from gait_estimation.emg import EmgEnvelope
 from gait_estimation.estimates import Estimate, Estimates

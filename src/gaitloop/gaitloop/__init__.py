@@ -15,8 +15,8 @@ from gait_core.samples import Frame
 from gait_core.states import Event, EventKind, GaitState, Intent, Mode, Phase, Solenoid
 from gait_estimation.protocols import Contact
 from gait_pipeline import Row
-from gaitloop._analyze import Result, analyze
-from gaitloop._stream import Stream
+from gaitloop.analysis import Result, analyze
+from gaitloop.stream import Stream
 from intent_classifier.protocols import ModeVerdict, Verdict
 
 __all__ = [

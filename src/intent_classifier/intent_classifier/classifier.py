@@ -5,12 +5,12 @@ from functools import partial
 from itertools import repeat
 from typing import Any
 
-from gait_core._tuning import Tuning, _is_between_strides
 from gait_core.mounting import straightened
-from gait_core.parts._shield import PartError, PartSlot, sound
+from gait_core.parts.containment import PartError, PartSlot, sound
 from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_core.states import Event, EventKind, GaitState, Intent, Mode
+from gait_core.tuning.changes import Tuning, _is_between_strides
 from intent_classifier.leg_input import THIGH
 from intent_classifier.protocols import ModeVerdict, Verdict
 

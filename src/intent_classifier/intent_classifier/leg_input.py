@@ -1,6 +1,6 @@
 """The shank's and thigh's motion in the walking plane, as the intent models take it."""
 
-from gait_core._leg_input import SHANK, THIGH, LegInput
+from gait_core.networks.leg_input import SHANK, THIGH, LegInput
 
 __all__ = ["SCALES", "SHANK", "THIGH", "LegInput"]
 

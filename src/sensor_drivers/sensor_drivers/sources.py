@@ -8,11 +8,11 @@ from typing import cast
 
 from gait_core.profile import Profile
 from gait_core.samples import MARKER, Sample
-from sensor_drivers._paced_bus import PacedBus
 from sensor_drivers.buses import Buses, I2c, Registers, Spi
 from sensor_drivers.chips import ADCS, IMUS
 from sensor_drivers.conversion import conversion
 from sensor_drivers.marker import MarkerSource
+from sensor_drivers.paced_bus import PacedBus
 from sensor_drivers.protocols import ChipError, Source, Trouble
 from sensor_drivers.recovery import Recovering
 from sensor_drivers.serial_link import SerialSource

@@ -11,15 +11,15 @@ from bringup.assembly.graph import ACTUATOR, RECORDER, STAGES
 from bringup.network.isolation import live_domain_id, live_namespace
 from bringup.supervision.hang_watch import HUNG
 from bringup.supervision.ros_process import RosProcess
-from gait_core._live_settings import refusal
 from gait_core.errors import UserError
 from gait_core.profile import Profile
 from gait_core.profile.loading import _without_importing
 from gait_core.profile.settings import list_settings
 from gait_core.profile.wearable import check_wearable
-from gait_core.ros._parameters import LIVE_KEYS, STARTING_PROFILE
-from gait_core.ros._remote_node import RemoteNode
+from gait_core.ros.parameters import LIVE_KEYS, STARTING_PROFILE
+from gait_core.ros.remote_node import RemoteNode
 from gait_core.states import GateState
+from gait_core.tuning.live_settings import refusal
 from gait_core.yaml_text import parse_yaml
 
 _FIND_S = 5.0

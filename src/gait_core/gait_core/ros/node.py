@@ -14,18 +14,18 @@ from rclpy.node import Node
 from rclpy.serialization import serialize_message
 from std_msgs.msg import UInt8MultiArray
 
-from gait_core._tuning import Tuning
 from gait_core.matching import Match, Matcher
 from gait_core.parts.plug_ins import plug_in_columns
-from gait_core.ros._parameters import declare, take_changes
-from gait_core.ros._wire import packer, unpacker
 from gait_core.ros.diagnostics import NOTICE, OVERRUNS, SENSOR_TROUBLE
 from gait_core.ros.outbox import Outlet
+from gait_core.ros.packing import packer, unpacker
+from gait_core.ros.parameters import declare, take_changes
 from gait_core.ros.sensor_messages import write_stamp
 from gait_core.ros.state_messages import with_mounting
 from gait_core.ros.topics import CHANGES, GAIT_STATE, MOUNTING, TOPICS
 from gait_core.ros.wiring import QUEUE_DEPTH, Receiver, Wiring
 from gait_core.samples import SENSOR_STREAMS, streams_of
+from gait_core.tuning.changes import Tuning
 
 __all__ = ["PATIENT_WAIT_S", "QUEUE_DEPTH", "SENSOR_TROUBLE", "LoopNode", "Receiver", "Wiring"]
 

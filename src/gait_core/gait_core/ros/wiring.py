@@ -9,8 +9,8 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from gait_core.clock import StampClock
 from gait_core.profile import Profile
-from gait_core.ros._parcels import Parcels
 from gait_core.ros.outbox import Outbox
+from gait_core.ros.parcels import Parcels
 from gait_core.ros.topics import DIAGNOSTICS
 from gait_core.samples import CHANNEL_PREFIXES, to_ns
 from gait_core.states import Change

@@ -8,7 +8,7 @@ from gait_core.continuity import Slot
 from gait_core.frames import knee_flexion_rad
 from gait_core.mounting import Mounting, straightened
 from gait_core.parts import KINDS
-from gait_core.parts._shield import angle_or_none, maker
+from gait_core.parts.containment import angle_or_none, maker
 from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_estimation.angles.complementary import ComplementaryKnee

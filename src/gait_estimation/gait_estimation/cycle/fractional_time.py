@@ -5,8 +5,8 @@ from functools import partial
 from typing import Self
 
 from gait_core.parts import KINDS
-from gait_core.parts._kind import prepared
-from gait_core.parts._shield import maker, sound
+from gait_core.parts.containment import maker, sound
+from gait_core.parts.registry import prepared
 from gait_core.profile import Profile
 from gait_core.samples import NS_PER_S, Frame
 from gait_core.states import EventKind, GaitState

@@ -5,9 +5,9 @@ from collections import deque
 from functools import partial
 from typing import Self
 
-from gait_core._leg_input import LegInput
-from gait_core._leg_network import LegNetwork
 from gait_core.models import Model
+from gait_core.networks.leg_input import LegInput
+from gait_core.networks.leg_network import LegNetwork
 from gait_core.profile import Profile
 from gait_core.samples import NS_PER_S, Frame, sagittal_columns, to_ns
 from gait_core.states import Event, EventKind, GaitState, Phase

@@ -3,8 +3,8 @@
 import math
 from typing import Self
 
-from gait_core._leg_network import LegNetwork
 from gait_core.models import Model
+from gait_core.networks.leg_network import LegNetwork
 from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_core.states import EventKind, GaitState, Mode

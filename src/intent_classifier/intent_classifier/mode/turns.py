@@ -9,8 +9,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from vqf import VQF
 
-from gait_core._leg_input import LegInput
 from gait_core.filters import Resampler
+from gait_core.networks.leg_input import LegInput
 from gait_core.samples import Frame
 
 _SHANK, _THIGH = (

@@ -19,11 +19,11 @@ from rclpy.serialization import deserialize_message
 from std_msgs.msg import UInt8MultiArray
 
 from gait_core.matching import Match, Matcher
-from gait_core.ros._parcels import contents
-from gait_core.ros._rosout import ROSOUT, Rosout
-from gait_core.ros._wire import unpacker
 from gait_core.ros.diagnostics import NOTICE, SENSOR_TROUBLE, own_statuses
 from gait_core.ros.node import PATIENT_WAIT_S, LoopNode, Wiring
+from gait_core.ros.packing import unpacker
+from gait_core.ros.parcels import contents
+from gait_core.ros.rosout import ROSOUT, Rosout
 from gait_core.ros.sensor_messages import serialized_stamp_ns
 from gait_core.ros.state_messages import _with_others
 from gait_core.ros.topics import (

@@ -8,7 +8,7 @@ import numpy as np
 
 from gait_core.errors import UserError
 from gait_core.parts import KINDS
-from gait_core.parts._kind import described
+from gait_core.parts.registry import described
 from gait_core.samples import stream_of
 from trial_tools.recordings.sensor_map import Found, SensorMap
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from gait_core._live_settings import recorded_settings, retuned
 from gait_core.errors import UserError
 from gait_core.fsr import FSR_COLUMNS
 from gait_core.matching import Match, Matcher, _simultaneous
@@ -18,6 +17,7 @@ from gait_core.samples import (
 )
 from gait_core.screening import Screen
 from gait_core.states import Change
+from gait_core.tuning.live_settings import recorded_settings, retuned
 from gait_estimation.tracker import GaitTracker
 from gait_pipeline import Pipeline, Row, settings_for_columns
 from trial_tools.recordings import Recording

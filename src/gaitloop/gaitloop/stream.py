@@ -11,7 +11,7 @@ from gait_core.profile import Profile, build_profile
 from gait_core.samples import Sample, stream_of, streams_of, to_ns
 from gait_core.screening import Screen
 from gait_pipeline import Pipeline, Row, settings_for_columns
-from gaitloop._arguments import AnyProfile, File, Pairs, overrides_of, settings_of
+from gaitloop.arguments import AnyProfile, File, Pairs, overrides_of, settings_of
 
 
 class Stream:

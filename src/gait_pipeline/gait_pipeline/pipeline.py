@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from itertools import islice
 
 from actuator_control.control import ActuatorControl
-from gait_core._tuning import Tuning
 from gait_core.parts.plug_ins import has_plug_ins, plug_in_columns
 from gait_core.profile import Profile
 from gait_core.samples import (
     Frame,
 )
 from gait_core.states import ActuatorState, Change, Event, GaitState, Intent
+from gait_core.tuning.changes import Tuning
 from gait_estimation.tracker import GaitTracker
 from intent_classifier.classifier import IntentClassifier
 

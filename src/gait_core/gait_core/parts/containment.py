@@ -14,7 +14,7 @@ from gait_core.continuity import Slot
 from gait_core.errors import UserError
 from gait_core.models import Model
 from gait_core.parts import KINDS
-from gait_core.parts._kind import Kind, described, prepared
+from gait_core.parts.registry import Kind, described, prepared
 from gait_core.profile import Profile
 from gait_core.samples import NS_PER_S, Frame, stream_of, to_ns
 

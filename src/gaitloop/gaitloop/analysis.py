@@ -14,7 +14,7 @@ import numpy as np
 
 from gait_core.errors import UserError
 from gait_core.saving import saving
-from gaitloop._arguments import AnyProfile, File, Pairs, overrides_of, pairs, settings_of
+from gaitloop.arguments import AnyProfile, File, Pairs, overrides_of, pairs, settings_of
 
 _DATA_NAME = "data.csv"
 _WORD_COLUMNS = ("phase", "mode", "fsr_phase", "event")

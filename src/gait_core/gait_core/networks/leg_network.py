@@ -3,8 +3,8 @@
 from collections import deque
 from collections.abc import Callable, Sequence
 
-from gait_core._leg_input import LegInput
 from gait_core.models import Model, _Stream
+from gait_core.networks.leg_input import LegInput
 from gait_core.samples import Frame
 
 # Each step that a frame completes, as a row of `LegInput` and the network's output for it.

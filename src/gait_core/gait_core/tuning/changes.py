@@ -10,12 +10,12 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from gait_core._live_settings import check_keys, live_settings, retuned
 from gait_core.errors import UserError
 from gait_core.profile import Profile
 from gait_core.profile.wearable import check_wearable
 from gait_core.samples import to_ns
 from gait_core.states import Change, EventKind, GaitState
+from gait_core.tuning.live_settings import check_keys, live_settings, retuned
 
 _USUAL_STRIDE_S = 1.2
 _AT_REST_NS = 500_000_000

@@ -1,0 +1,1 @@
+"""Feeds the leg's motion to a recurrent network."""

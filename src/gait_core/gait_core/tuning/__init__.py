@@ -1,0 +1,1 @@
+"""Changes settings while a leg runs."""
