@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gait_core.samples import STANDARD_GRAVITY_M_S2, imu_columns
-from trial_tools.recordings import SensorMap, read_recording
+from gait_io import SensorMap, read_recording
 from trial_tools.simulator import Walker
 
 ROWS = 1200

@@ -5,8 +5,8 @@ from collections import defaultdict
 import numpy as np
 
 from bringup.profiles import load_profile
+from gait_io import Recording, Stream
 from sensor_drivers.sources import make_source
-from trial_tools.recordings import Recording, Stream
 from trial_tools.simulator.bench import SimulatedBuses
 
 

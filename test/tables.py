@@ -5,7 +5,7 @@ import json
 
 import numpy as np
 
-from trial_tools.recordings import Recording
+from gait_io import Recording
 
 
 def edited(recording, rows=slice(None), **columns):

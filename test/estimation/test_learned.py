@@ -10,8 +10,8 @@ from gait_core.states import Phase
 from gait_estimation.cycle.familiarity import Familiarity
 from gait_estimation.cycle.swing_watch import SwingWatch
 from gait_estimation.cycle.trim import CycleTrim
+from gait_io import Recording
 from tables import edited
-from trial_tools.recordings import Recording
 from trial_tools.simulator import Walker
 from trial_tools.studies.catalog import find_trials
 from trial_tools.studies.scoring import percent_errors

@@ -9,8 +9,8 @@ from gait_core.profile import build_profile
 from gait_core.samples import Frame
 from gait_core.states import GateState
 from gait_estimation.plausibility import PlausibilityCheck
+from gait_io import Recording, read_recording
 from tables import edited, read_summary, write_table
-from trial_tools.recordings import Recording, read_recording
 from trial_tools.simulator import Walker
 from trial_tools.trials.processing import process, settings_for
 from trial_tools.wearers.calibration import calibrate

@@ -14,8 +14,8 @@ from gait_estimation.emg import EmgEnvelope
 from gait_estimation.events.ten_event import SENSOR_SETS
 from gait_estimation.phases.socket_phases import window_features
 from gait_estimation.protocols import Contact
+from gait_io import read_recording
 from tables import edited
-from trial_tools.recordings import read_recording
 from trial_tools.simulator import Walker
 from trial_tools.studies.scoring import percent_errors
 from trial_tools.trials.processing import process, settings_for

@@ -4,6 +4,7 @@ import pytest
 from bringup.profiles import load_profile
 from gait_core.samples import Frame, imu_columns
 from gait_core.states import Event, EventKind, GaitState, Mode
+from gait_io import Recording
 from intent_classifier.leg_input import SHANK, THIGH
 from intent_classifier.mode.features import ModeFeatures
 from intent_classifier.mode.learned import SteadyMode
@@ -11,7 +12,6 @@ from intent_classifier.stumble.habit import Habit
 from intent_classifier.stumble.learned import Latch
 from tables import edited
 from trial_tools.evaluation import TOPICS, score_trial, tabulate
-from trial_tools.recordings import Recording
 from trial_tools.simulator import Walker
 from trial_tools.studies.catalog import find_trials
 from trial_tools.training.legs import Walk, as_recorded

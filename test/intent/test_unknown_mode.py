@@ -6,9 +6,9 @@ from vqf import offlineVQF
 
 from bringup.profiles import load_profile
 from gait_core.states import GaitState, Mode
+from gait_io import read_recording
 from intent_classifier.mode.learned import SteadyMode
 from tables import edited
-from trial_tools.recordings import read_recording
 from trial_tools.trials.processing import process
 
 DESCENTS = {Mode.RAMP_DESCENT, Mode.STAIR_DESCENT}

@@ -16,9 +16,9 @@ from gait_core.errors import UserError
 from gait_core.parts import KINDS
 from gait_core.profile import Profile
 from gait_core.profile.manual import settings_table
+from gait_io import SensorMap, read_recording, writing
 from gait_pipeline import Pipeline
 from tables import assert_same, edited, read_rows, read_summary
-from trial_tools.recordings import SensorMap, read_recording, writing
 from trial_tools.report import write_report
 from trial_tools.trials.analysis import analyze
 

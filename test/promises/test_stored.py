@@ -19,8 +19,8 @@ from trial_tools.pipeline import process, settings_for
 from bringup.profiles import load_profile
 from gait_core.profile import build_profile
 from gait_core.states import EventKind, Mode
+from gait_io import read_recording
 from tables import edited, read_rows, read_summary, write_table
-from trial_tools.recordings import read_recording
 from trial_tools.report.page import write_report
 from trial_tools.simulator import Walker
 

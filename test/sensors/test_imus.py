@@ -8,11 +8,11 @@ import pytest
 from gait_core.clock import StampClock
 from gait_core.errors import UserError
 from gait_core.profile.sensors import Imus
+from gait_io import read_recording
 from rig import Rig
 from sensor_drivers.buses import Registers
 from sensor_drivers.chips import IMUS
 from tables import edited
-from trial_tools.recordings import read_recording
 from trial_tools.simulator._imus.lsm6dso32 import Lsm6dso32
 from trial_tools.trials.processing import process
 

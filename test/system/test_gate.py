@@ -16,9 +16,9 @@ from std_srvs.srv import SetBool
 from commands import wait_until
 from gait_core.ros.topics import TOPICS
 from gait_core.samples import Sample, imu_columns
+from gait_io import read_recording
 from rescue import ANKLE, KNEE, is_safe
 from tables import pins, read_rows, read_summary
-from trial_tools.recordings import read_recording
 from trial_tools.simulator import Walker
 
 PATIENT = ("--set", "safety.input_timeout_s=2")

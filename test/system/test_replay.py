@@ -20,11 +20,11 @@ from gait_core.ros.node import PATIENT_WAIT_S
 from gait_core.ros.sensor_messages import read_stamp
 from gait_core.ros.topics import TOPICS
 from gait_core.ros.wiring import QUEUE_DEPTH
+from gait_io import Recording, Stream, read_recording
+from gait_io.bags.writer import BagWriter
+from gait_io.writing import write_recording
 from probe import Probe
 from tables import edited, read_rows, read_summary, write_table
-from trial_tools.recordings import Recording, Stream, read_recording
-from trial_tools.recordings.bag_writer import BagWriter
-from trial_tools.recordings.writing import write_recording
 from trial_tools.simulator import Walker
 from trial_tools.trials.analysis import analyze
 

@@ -18,8 +18,8 @@ from sensor_msgs.msg import Imu, JointState
 from bringup.profiles import load_profile
 from commands import GAITLOOP
 from gait_core.ros.topics import TOPICS
+from gait_io import read_recording
 from tables import pins, read_summary
-from trial_tools.recordings import read_recording
 from trial_tools.simulator import Walker
 
 ROOT = Path(__file__).parents[2]

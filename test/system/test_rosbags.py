@@ -13,8 +13,8 @@ from mcap.writer import CompressionType, Writer
 from rosbags.highlevel import AnyReader, AnyReaderError
 
 from commands import GAITLOOP, wait_until
+from gait_io import read_recording
 from tables import assert_same, edited, read_rows, write_table
-from trial_tools.recordings import read_recording
 
 ROOT = Path(__file__).parents[2]
 PROFILES = sorted(path.stem for path in (ROOT / "src/bringup/bringup/profiles").glob("*.yaml"))

@@ -15,8 +15,8 @@ from std_srvs.srv import SetBool
 
 from commands import note_middleware_at_import
 from gait_core.ros.topics import TOPICS
+from gait_io import read_recording
 from tables import edited, pins, read_rows, read_summary, write_table
-from trial_tools.recordings import read_recording
 from trial_tools.simulator import Walker
 
 # A busy test machine can stall a process for longer than a leg should put up with.

@@ -6,7 +6,7 @@ from rosbags.typesys import Stores, get_typestore
 from exports import DEG, ROWS, assert_is_walk, read, said
 from exports import imu as walk
 from gait_core.errors import UserError
-from trial_tools.recordings import read_recording
+from gait_io import read_recording
 
 STORE = get_typestore(Stores.ROS2_JAZZY)
 

@@ -6,8 +6,8 @@ from bringup.profiles import load_profile
 from gait_core.errors import UserError
 from gait_core.profile import build_profile
 from gait_core.samples import SEGMENTS, imu_columns
+from gait_io import read_recording
 from tables import edited, read_rows, read_summary, write_table
-from trial_tools.recordings import read_recording
 from trial_tools.simulator import Walker
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.scoring import contacts, gait_percent, percent_errors

@@ -8,7 +8,7 @@ import pytest
 from exports import ROWS, TIME_S, assert_is_walk, export, imu, read, said
 from gait_core.errors import UserError
 from gait_core.samples import imu_columns
-from trial_tools.recordings import columns
+from gait_io import columns
 
 OWN = ",".join(imu_columns("shank"))
 ALL = np.arange(ROWS)

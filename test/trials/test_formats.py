@@ -5,7 +5,8 @@ import pytest
 
 from exports import DEG, ROWS, TIME_S, G, assert_is_walk, export, imu, read, said
 from gait_core.errors import UserError
-from trial_tools.recordings import SensorMap, vendors
+from gait_io import SensorMap
+from gait_io.formats import vendors
 
 ALL = np.arange(ROWS)
 XSENS = "Gyr_X,Gyr_Y,Gyr_Z,Acc_X,Acc_Y,Acc_Z"

@@ -6,8 +6,8 @@ from scipy.spatial.transform import Rotation
 
 from gait_core.profile import Profile
 from gait_core.samples import imu_columns
+from gait_io import Recording, read_recording
 from tables import edited, read_rows, read_summary, write_table
-from trial_tools.recordings import Recording, read_recording
 from trial_tools.simulator import Walker
 from trial_tools.trials.analysis import analyze
 from trial_tools.wearers import mounting

@@ -10,9 +10,9 @@ from gait_core.errors import UserError
 from gait_core.parts import KINDS
 from gait_core.samples import streams_of
 from gait_estimation.angles.vqf_pitch import VqfPitch
+from gait_io import Recording, read_recording
+from gait_io.tables.rows import RowReader
 from gait_pipeline import Pipeline
-from trial_tools.recordings import Recording, read_recording
-from trial_tools.recordings._table_rows import RowReader
 from trial_tools.report.results import CODES, read_results
 from trial_tools.simulator import Walker
 from trial_tools.trials.processing import _matched, frames, matches, process

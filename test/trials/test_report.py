@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from gait_core.states import Mode
+from gait_io import Recording
 from tables import edited, read_rows, read_summary, write_table
-from trial_tools.recordings import Recording
 from trial_tools.report import write_report
 from trial_tools.report.curves import stride_curves
 from trial_tools.report.lines import find_lines

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from gait_core.errors import UserError
+from gait_io import Recording, Stream, read_recording
+from gait_io.writing import write_recording
 from tables import assert_same, edited, read_rows, write_table
-from trial_tools.recordings import Recording, Stream, read_recording
-from trial_tools.recordings.writing import write_recording
 from trial_tools.studies.catalog import find_trials
 from trial_tools.studies.comparison import compare, read_outcomes
 

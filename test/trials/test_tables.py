@@ -5,7 +5,8 @@ import re
 import pytest
 
 from gait_core.errors import UserError
-from trial_tools.recordings import read_recording, source_lines
+from gait_io import read_recording
+from gait_io.tables import source_lines
 
 CLEAN = "time,shank_gyro_y,fsr_heel\n0.00,0.5,1\n0.01,-1.25,2\n"
 

@@ -6,8 +6,8 @@ from scipy.spatial.transform import Rotation
 
 import gaitloop as api
 from gait_core.samples import imu_columns
+from gait_io import read_recording
 from tables import edited, read_rows, read_summary, write_table
-from trial_tools.recordings import read_recording
 from trial_tools.simulator import Walker
 
 LEG = ("shank", "thigh")

@@ -6,7 +6,7 @@ import pytest
 
 from gait_core.errors import UserError
 from gait_core.profile import build_profile
-from trial_tools.recordings import SensorMap, read_recording
+from gait_io import SensorMap, read_recording
 from trial_tools.trials.processing import process
 from trial_tools.wearers.calibration import calibrate
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from trial_tools.recordings import read_recording
+from gait_io import read_recording
 from trial_tools.simulator import Walker
 from trial_tools.studies.scoring import contacts
 

@@ -10,8 +10,8 @@ from actuator_control.knee.default_stance import DefaultStanceKnee
 from bringup.profiles import load_profile
 from gait_core.samples import Frame
 from gait_core.states import Mode
+from gait_io import read_recording
 from gait_pipeline import Pipeline
-from trial_tools.recordings import read_recording
 from trial_tools.simulator._loaded_knee import Build, respond
 from trial_tools.simulator._mishaps import MISHAPS
 from trial_tools.simulator._wearer import recorded_walk

@@ -48,7 +48,7 @@ def analyze(
     its report are kept in that folder.
     """
     from bringup.cli.options import calibration_choice
-    from trial_tools.recordings import SensorMap
+    from gait_io import SensorMap
     from trial_tools.report import write_report
     from trial_tools.trials.analysis import Analysis
 

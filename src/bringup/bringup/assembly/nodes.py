@@ -11,8 +11,8 @@ from gait_core.ros.node import LoopNode, Wiring
 if TYPE_CHECKING:
     from actuator_control.hardware.pin_claims import PinClaims
     from actuator_control.safety.guard import GuardedOutputs
+    from gait_io import Recording
     from trial_tools.nodes.recorder_node import RecorderNode
-    from trial_tools.recordings import Recording
 
 
 def make_node(name: str, graph: Graph, wiring: Wiring) -> LoopNode:
@@ -60,7 +60,7 @@ def make_player(graph: Graph, wiring: Wiring) -> LoopNode:
 
 
 def _recording(graph: Graph) -> "Recording":
-    from trial_tools.recordings import SensorMap, read_recording
+    from gait_io import SensorMap, read_recording
 
     assert graph.recording is not None
     return read_recording(graph.recording, sensor_map=SensorMap(graph.sensor_map))

@@ -16,9 +16,9 @@ from gait_core.errors import UserError
 from gait_core.profile import Profile
 from gait_core.profile.wearable import check_wearable
 from gait_core.samples import MARKER, NS_PER_S
+from gait_io import SensorMap, read_recording
 from gait_pipeline import Pipeline
 from sensor_drivers.wiring import check_wiring
-from trial_tools.recordings import SensorMap, read_recording
 from trial_tools.simulator.feed import Feed
 from trial_tools.trials.processing import (
     _recorded_changes,

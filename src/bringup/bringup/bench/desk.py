@@ -14,10 +14,10 @@ from gait_core.profile import Profile
 from gait_core.samples import NS_PER_S
 from gait_core.screening import Screen
 from gait_estimation.tracker import GaitTracker
+from gait_io import Recording
+from gait_io.writing import write_recording
 from gait_pipeline import Pipeline
 from intent_classifier.classifier import IntentClassifier
-from trial_tools.recordings import Recording
-from trial_tools.recordings.writing import write_recording
 from trial_tools.simulator import Walker
 from trial_tools.trials.analysis import analyze
 from trial_tools.trials.processing import matches

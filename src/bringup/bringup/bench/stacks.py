@@ -20,7 +20,7 @@ from bringup.profiles import load_profile
 from gait_core.profile.computer import Realtime
 from gait_core.ros.sensor_messages import read_stamp
 from gait_core.ros.topics import ACTUATOR_STATE
-from trial_tools.recordings.mcap_salvage import McapFile
+from gait_io.bags.mcap_salvage import McapFile
 
 _SOAK_READINGS = 10
 _HEADER_BYTES = 2000  # samples.csv is longer once it has rows

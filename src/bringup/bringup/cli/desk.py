@@ -50,8 +50,8 @@ def analyze(
 
     from bringup.profiles import profile_settings
     from gait_core.profile import build_profile
-    from trial_tools.recordings import SensorMap
-    from trial_tools.recordings._sources import export_in, group_trials, tables_in
+    from gait_io import SensorMap
+    from gait_io.sources import export_in, group_trials, tables_in
     from trial_tools.studies.catalog import expand_folders
     from trial_tools.trials.analysis import Analysis, trial_name, write_study_table
     from trial_tools.trials.symmetry import group_legs
@@ -120,7 +120,7 @@ def calibrate(
     \b
     Example: gaitloop calibrate walk.csv --out me.yaml
     """
-    from trial_tools.recordings import SensorMap, read_recording
+    from gait_io import SensorMap, read_recording
     from trial_tools.wearers.calibration import calibrate as find_calibration
     from trial_tools.wearers.calibration import calibration_text
 
@@ -154,9 +154,9 @@ def convert(
     Example: gaitloop convert shank.csv thigh.csv walk.csv
     """
     from gait_core.profile import Profile, build_profile
-    from trial_tools.recordings import SensorMap, read_recording
-    from trial_tools.recordings.bag_copy import can_copy_bag, copy_bag
-    from trial_tools.recordings.writing import write_recording
+    from gait_io import SensorMap, read_recording
+    from gait_io.bags.copying import can_copy_bag, copy_bag
+    from gait_io.writing import write_recording
     from trial_tools.wearers.mounting import Calibrating, self_calibrated, write_calibrated
 
     *sources, destination = paths

@@ -18,7 +18,7 @@ from gait_core.errors import UserError
 from gait_core.profile import Profile
 from gait_core.profile.sensors import axes_matrix
 from gait_core.samples import GRAVITY_M_S2, Sample
-from trial_tools.recordings.recording import Floats
+from gait_io.recording import Floats
 
 _STILL_S = 0.5
 _STILL_M_S2, _STILL_RAD_S = 0.15, 0.05  # standard deviations

@@ -29,7 +29,7 @@ def write_due_reports(trials: Path) -> bool:
     all_written = True
     while due := sorted(trials.glob(f"*/{_DUE}")):
         # Only now, since this also runs beside a leg that is starting, mostly with nothing to do.
-        from trial_tools.recordings import read_recording
+        from gait_io import read_recording
         from trial_tools.report import write_report
         from trial_tools.trials._room import room_at
 

@@ -65,11 +65,11 @@ BUILT_IN: dict[str, dict[str, str]] = {
         "ads1115": "sensor_drivers.chips.ads1115:Ads1115",
     },
     "format": {
-        "xsens": "trial_tools.recordings.vendors.xsens",
-        "apdm": "trial_tools.recordings.vendors.apdm",
-        "opensim": "trial_tools.recordings.vendors.opensim",
-        "hugadb": "trial_tools.recordings.vendors.hugadb",
-        "knee_log": "trial_tools.recordings.vendors.knee_log",
-        "sketch_log": "trial_tools.recordings.vendors.sketch_log",
+        "xsens": "gait_io.formats.vendors.xsens",
+        "apdm": "gait_io.formats.vendors.apdm",
+        "opensim": "gait_io.formats.vendors.opensim",
+        "hugadb": "gait_io.formats.vendors.hugadb",
+        "knee_log": "gait_io.formats.vendors.knee_log",
+        "sketch_log": "gait_io.formats.vendors.sketch_log",
     },
 }

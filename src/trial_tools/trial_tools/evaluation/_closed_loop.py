@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from gait_core.profile import Profile
 from gait_core.samples import NS_PER_S, Frame
+from gait_io.recording import Floats
 from trial_tools.evaluation._valves import KNEE_STRATEGIES, is_prosthetic_walk, valve_controller
 from trial_tools.evaluation.running import Figures, Measures, Topic, mean, median
-from trial_tools.recordings.recording import Floats
 from trial_tools.simulator._loaded_knee import SEAT_RAD, Build, Response, respond
 from trial_tools.simulator._mishaps import MISHAPS, TRIPS
 from trial_tools.simulator._wearer import RATE_HZ, Drive, Stride, can_drive, rate, recorded_walk

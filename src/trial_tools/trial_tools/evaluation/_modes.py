@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gait_core.states import Mode
+from gait_io.recording import Floats
 from gait_pipeline import Row
 from trial_tools.evaluation.running import Figures, Measures, Topic, mean, median, row_times_s
-from trial_tools.recordings.recording import Floats
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.steps import find_steps
 

@@ -9,8 +9,8 @@ import numpy as np
 from actuator_control.control import ActuatorControl
 from gait_core.profile import Profile
 from gait_core.samples import Frame
+from gait_io.recording import Floats
 from gait_pipeline import Pipeline
-from trial_tools.recordings.recording import Floats
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.scoring import contacts
 

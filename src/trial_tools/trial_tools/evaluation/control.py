@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from gait_core.profile import Profile
 from gait_core.samples import NS_PER_S
 from gait_core.states import Command, EventKind, Mode, Solenoid
+from gait_io.recording import Floats
 from gait_pipeline import Row
 from trial_tools.evaluation._closed_loop import CLOSED_LOOP_TOPICS
 from trial_tools.evaluation._valves import (
@@ -20,7 +21,6 @@ from trial_tools.evaluation._valves import (
     valve_controller,
 )
 from trial_tools.evaluation.running import Figures, Measures, Topic, mean, median, row_times_s
-from trial_tools.recordings.recording import Floats
 from trial_tools.simulator.plants import valve_closures
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.onsets import stumble_onsets

@@ -12,6 +12,7 @@ from scipy.ndimage import uniform_filter1d
 from gait_core.samples import NS_PER_S
 from gait_core.states import EventKind
 from gait_estimation.phases.socket_phases import PHASES as SOCKET_PHASES
+from gait_io.recording import Floats
 from gait_pipeline import Row
 from trial_tools.evaluation.running import (
     _LEGS,
@@ -22,7 +23,6 @@ from trial_tools.evaluation.running import (
     median,
     row_times_s,
 )
-from trial_tools.recordings.recording import Floats
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.scoring import (
     ANGLES_AFTER_S,

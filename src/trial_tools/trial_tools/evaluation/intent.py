@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gait_core.states import EventKind
+from gait_io.recording import Floats
 from gait_pipeline import Row
 from trial_tools.evaluation._modes import MODE_TOPICS
 from trial_tools.evaluation.confusion import Confusion
 from trial_tools.evaluation.running import Figures, Measures, Topic, mean, median, row_times_s
-from trial_tools.recordings.recording import Floats
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.onsets import stumble_onsets
 from trial_tools.studies.steps import FALLS, find_steps

@@ -11,8 +11,8 @@ from gait_core.profile import Profile, build_profile
 from gait_core.samples import NS_PER_S, Frame
 from gait_core.screening import Screen
 from gait_core.states import GaitState
+from gait_io.recording import Floats
 from gait_pipeline import Pipeline, Row
-from trial_tools.recordings.recording import Floats
 from trial_tools.studies.catalog import Trial
 from trial_tools.trials.processing import matches
 

@@ -13,7 +13,7 @@ from gait_core.ros.node import QUEUE_DEPTH, LoopNode, Wiring
 from gait_core.ros.sensor_messages import write_stamp
 from gait_core.ros.topics import RECORDED_UNTIL
 from gait_core.samples import NS_PER_S, Sample, streams_of
-from trial_tools.recordings import Recording
+from gait_io import Recording
 from trial_tools.trials.processing import row_stamps
 
 PAUSE = "replay/pause"

@@ -40,11 +40,11 @@ from gait_core.samples import NS_PER_S, SEGMENTS, SENSOR_STREAMS, Sample
 from gait_core.saving import naming_failures
 from gait_core.states import WARNING_SEPARATOR, ActuatorState
 from gait_estimation.plausibility.findings import UNSURE
+from gait_io import Recording
+from gait_io.bags.writer import BagWriter
+from gait_io.stream_builder import StreamBuilder
 from gait_pipeline import Row
 from trial_tools.nodes.recorded_topics import VIEW_TYPES, recorded_types
-from trial_tools.recordings import Recording
-from trial_tools.recordings.bag_writer import BagWriter
-from trial_tools.recordings.stream_builder import StreamBuilder
 from trial_tools.trials._room import room_at
 from trial_tools.trials.trial_files import Reporter, TrialWriter
 

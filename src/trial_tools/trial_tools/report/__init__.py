@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from trial_tools.recordings import Recording
+from gait_io import Recording
 
 
 def write_report(folder: Path, recording: Recording | None = None) -> Path:

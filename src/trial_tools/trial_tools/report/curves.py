@@ -7,8 +7,8 @@ import numpy as np
 
 from gait_core.samples import NS_PER_S
 from gait_core.states import EventKind
-from trial_tools.recordings.columns import release
-from trial_tools.recordings.recording import Floats, Stamps
+from gait_io.columns import release
+from gait_io.recording import Floats, Stamps
 from trial_tools.report.lines import COMMANDS, CYCLE, STUMBLE, Line
 from trial_tools.report.results import WORDS, Results
 from trial_tools.trials._strides import STUMBLE_DETECTION_NS

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from gait_core.samples import CHANNEL_PREFIXES
-from trial_tools.recordings.recording import Floats, Recording, Stamps
+from gait_io.recording import Floats, Recording, Stamps
 from trial_tools.report.results import Results
 
 _DEGREES = math.degrees(1)

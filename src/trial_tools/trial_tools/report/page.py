@@ -13,7 +13,7 @@ from plotly.offline import get_plotlyjs
 from gait_core.samples import NS_PER_S
 from gait_core.saving import save_text
 from gait_core.states import EventKind
-from trial_tools.recordings import Recording
+from gait_io import Recording
 from trial_tools.report.curves import stride_curves
 from trial_tools.report.lines import RESULT_LINES, find_lines
 from trial_tools.report.quality import stream_quality

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trial_tools.recordings.columns import blocks, value_range
-from trial_tools.recordings.recording import Stream
-from trial_tools.recordings.timing import Timing, timing
+from gait_io.clocks.timing import Timing, timing
+from gait_io.columns import blocks, value_range
+from gait_io.recording import Stream
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ import numpy as np
 
 from gait_core.samples import NS_PER_S
 from gait_core.states import EventKind
-from trial_tools.recordings.columns import blocks, derived
-from trial_tools.recordings.recording import Floats, Recording, Stamps
+from gait_io.columns import blocks, derived
+from gait_io.recording import Floats, Recording, Stamps
 from trial_tools.report.results import CODES, Results
 from trial_tools.report.stumbles import CAUGHT_WITHIN_S, reference_onsets_s
 from trial_tools.studies import scoring

@@ -12,8 +12,8 @@ import numpy as np
 
 from gait_core.samples import to_ns
 from gait_core.states import Event, EventKind, FsrPhase, Mode, Phase
-from trial_tools.recordings.columns import Column, has_value
-from trial_tools.recordings.recording import Floats, Stamps, to_stamps_ns
+from gait_io.columns import Column, has_value
+from gait_io.recording import Floats, Stamps, to_stamps_ns
 
 # A column of words holds indices into these.
 WORDS = tuple(dict.fromkeys(map(str, (*Phase, *Mode, *FsrPhase))))

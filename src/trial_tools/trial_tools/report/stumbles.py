@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from gait_core.samples import MARKER, NS_PER_S, to_ns
-from trial_tools.recordings.columns import release
-from trial_tools.recordings.recording import Floats, Recording
+from gait_io.columns import release
+from gait_io.recording import Floats, Recording
 from trial_tools.report.results import WORDS, Results
 from trial_tools.simulator.plants import valve_closures
 from trial_tools.studies.scoring import VALVE_SHUT, rises_s

@@ -13,8 +13,8 @@ import numpy as np
 
 from gait_core.continuity import MAX_GAP_NS
 from gait_core.samples import NS_PER_S
-from trial_tools.recordings.columns import BLOCK_ROWS, blocks, value_range
-from trial_tools.recordings.recording import Floats, Stamps
+from gait_io.columns import BLOCK_ROWS, blocks, value_range
+from gait_io.recording import Floats, Stamps
 from trial_tools.report.lines import COMMANDS, Line
 from trial_tools.report.results import WORDS, Results
 

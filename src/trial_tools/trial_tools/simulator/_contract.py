@@ -18,9 +18,9 @@ from actuator_control.hardware.simulated_board import SimulatedBoard
 from gait_core.profile import Profile
 from gait_core.samples import NS_PER_S, stream_of
 from gait_core.states import EventKind, GateState, Solenoid
+from gait_io import Recording
 from gait_pipeline import Pipeline, Row
 from sensor_drivers.sources import make_source
-from trial_tools.recordings import Recording
 from trial_tools.simulator import Walker
 from trial_tools.simulator.bench import SimulatedBuses
 from trial_tools.trials.processing import frames, process

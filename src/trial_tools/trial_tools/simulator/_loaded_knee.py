@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gait_core.samples import GRAVITY_M_S2, NS_PER_S, Frame
-from trial_tools.recordings.recording import Floats
+from gait_io.recording import Floats
 from trial_tools.simulator._limb import SEGMENT_M, SHANK_KG_M, SHANK_KG_M2
 from trial_tools.simulator._wearer import RATE_HZ, THIGH_IMU_M, Drive, rate
 from trial_tools.simulator.plants import SERVO_TRAVEL_S, HydraulicKnee, ServoValve

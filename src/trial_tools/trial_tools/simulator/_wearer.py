@@ -12,7 +12,7 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.ndimage import gaussian_filter1d
 
 from gait_core.samples import NS_PER_S, sagittal_columns
-from trial_tools.recordings.recording import Floats, Recording
+from gait_io.recording import Floats, Recording
 from trial_tools.studies.scoring import contacts
 from trial_tools.studies.signals import grid_s, resampled
 

@@ -5,7 +5,7 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import ArrayLike
 
-from trial_tools.recordings.recording import Floats
+from gait_io.recording import Floats
 from trial_tools.simulator.motion import RATE_HZ, Motion
 from trial_tools.studies.scoring import gait_percent
 

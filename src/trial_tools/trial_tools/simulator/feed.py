@@ -14,8 +14,8 @@ from gait_core.profile import Profile
 from gait_core.profile.sensors import Channels, Potentiometers, Pressures, axes_matrix
 from gait_core.samples import CHANNEL_PREFIXES, NS_PER_S, PA_PER_PSI
 from gait_core.saving import saving
-from trial_tools.recordings import Recording, read_recording
-from trial_tools.recordings.recording import Floats
+from gait_io import Recording, read_recording
+from gait_io.recording import Floats
 
 _WALKER_RATE_HZ = 500
 

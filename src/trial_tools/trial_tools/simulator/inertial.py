@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 
 from gait_core.samples import GRAVITY_M_S2, imu_columns
-from trial_tools.recordings.recording import Floats
+from gait_io.recording import Floats
 from trial_tools.simulator.motion import RATE_HZ, Motion
 
 _THIGH_M = -0.42j

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import CubicSpline, PchipInterpolator
 
-from trial_tools.recordings.recording import Floats
+from gait_io.recording import Floats
 from trial_tools.simulator.strides import _GAITS
 
 RATE_HZ = 1000

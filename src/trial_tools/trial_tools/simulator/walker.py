@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gait_core.samples import NS_PER_S
-from trial_tools.recordings.recording import Floats, Recording
+from gait_io.recording import Floats, Recording
 from trial_tools.simulator.analogue import analogue_signals
 from trial_tools.simulator.inertial import inertial_signals
 from trial_tools.simulator.motion import RATE_HZ, plan_motion

@@ -10,9 +10,9 @@ import numpy as np
 from gait_core.errors import UserError
 from gait_core.profile.calibration import Calibration
 from gait_core.samples import imu_columns
-from trial_tools.recordings import Recording, read_recording
-from trial_tools.recordings._sources import _BAG_SIGNS, tables_in
-from trial_tools.recordings.word_table import check_text, read_word_table
+from gait_io import Recording, read_recording
+from gait_io.sources import _BAG_SIGNS, tables_in
+from gait_io.tables.word_table import check_text, read_word_table
 
 INDEX = "index.csv"
 _TABLES = (".csv", ".csv.gz", ".tsv", ".xlsx")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gait_core.errors import UserError, nearest
-from trial_tools.recordings.word_table import check_text, read_word_table
+from gait_io.tables.word_table import check_text, read_word_table
 
 FORMAT_VERSION = 1
 _COLUMNS = ("subject", "device", "outcome")

@@ -14,8 +14,8 @@ from gait_core.errors import UserError, nearest
 from gait_core.profile import read_profile_file
 from gait_core.profile.section import Section
 from gait_core.samples import MARKER, NS_PER_S, sagittal_columns
-from trial_tools.recordings import Recording
-from trial_tools.recordings.recording import Floats
+from gait_io import Recording
+from gait_io.recording import Floats
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.scoring import rises_s
 from trial_tools.studies.signals import RATE_HZ, grid_s, resampled, smoothed

@@ -8,8 +8,8 @@ import numpy as np
 
 from gait_core.samples import NS_PER_S
 from gait_core.states import Event
-from trial_tools.recordings.columns import derived
-from trial_tools.recordings.recording import Floats, Stamps
+from gait_io.columns import derived
+from gait_io.recording import Floats, Stamps
 
 CONTACT_N = 50.0
 MIN_STANCE_S = 0.25

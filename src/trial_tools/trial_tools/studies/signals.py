@@ -4,8 +4,8 @@ import numpy as np
 
 from gait_core.samples import NS_PER_S, SEGMENTS, stream_of
 from gait_core.screening import MAX_ACCEL_M_S2, MAX_GYRO_RAD_S
-from trial_tools.recordings import Recording
-from trial_tools.recordings.recording import Floats
+from gait_io import Recording
+from gait_io.recording import Floats
 
 RATE_HZ = 100.0
 

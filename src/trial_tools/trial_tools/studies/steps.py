@@ -13,8 +13,8 @@ from gait_core.samples import NS_PER_S
 from gait_core.screening import Screen
 from gait_core.states import EventKind, Phase
 from gait_estimation.events.two_fsr import TwoFsr
-from trial_tools.recordings import Recording
-from trial_tools.recordings.recording import Floats
+from gait_io import Recording
+from gait_io.recording import Floats
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.scoring import contacts, gait_percent
 from trial_tools.studies.signals import RATE_HZ, grid_s, resampled, smoothed

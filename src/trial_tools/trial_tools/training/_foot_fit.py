@@ -11,7 +11,7 @@ import numpy as np
 import torch
 
 from gait_estimation.cycle import gait_network as net
-from trial_tools.recordings.recording import Floats
+from gait_io.recording import Floats
 from trial_tools.training.recurrent import Network, run_whole
 
 _ROWS = slice(100, None, 11)  # once the network has found its place; neighbours add little

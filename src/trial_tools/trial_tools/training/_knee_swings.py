@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gait_core.samples import GRAVITY_M_S2
-from trial_tools.recordings.recording import Floats
+from gait_io.recording import Floats
 
 _PEAKS_RAD = (0.6, 1.65)
 

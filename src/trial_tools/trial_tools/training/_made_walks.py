@@ -11,7 +11,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline, PchipInterpolator
 from scipy.ndimage import gaussian_filter1d
 
-from trial_tools.recordings.recording import Floats
+from gait_io.recording import Floats
 from trial_tools.studies.signals import RATE_HZ, smoothed
 from trial_tools.studies.steps import Steps
 from trial_tools.training._knee_swings import Driven, Pendulum

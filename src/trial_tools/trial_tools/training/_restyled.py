@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from trial_tools.recordings.recording import Floats
+from gait_io.recording import Floats
 from trial_tools.studies.signals import RATE_HZ, smoothed
 from trial_tools.studies.steps import Steps
 from trial_tools.training._made_walks import MadeWalk

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from gait_core.errors import UserError
-from trial_tools.recordings.recording import Floats
-from trial_tools.recordings.word_table import check_text, read_word_table
+from gait_io.recording import Floats
+from gait_io.tables.word_table import check_text, read_word_table
 from trial_tools.training.legs import Walk
 
 # Stance is 0 to 1 and swing 1 to 2, so that the shapes of different people can be mixed.

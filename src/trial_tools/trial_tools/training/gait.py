@@ -10,8 +10,8 @@ from torch.nn import functional
 
 from gait_core.samples import sagittal_columns
 from gait_estimation.cycle import gait_network as net
+from gait_io.recording import Floats
 from intent_classifier.leg_input import SHANK, THIGH
-from trial_tools.recordings.recording import Floats
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.signals import RATE_HZ
 from trial_tools.studies.steps import NOT_WALKING

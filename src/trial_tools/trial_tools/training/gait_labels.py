@@ -6,8 +6,8 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from gait_core.samples import NS_PER_S
-from trial_tools.recordings import Recording
-from trial_tools.recordings.recording import Floats
+from gait_io import Recording
+from gait_io.recording import Floats
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.signals import RATE_HZ, grid_s
 from trial_tools.studies.steps import (

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gait_io.recording import Floats
 from intent_classifier.leg_input import THIGH
-from trial_tools.recordings.recording import Floats
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.signals import RATE_HZ, grid_s
 from trial_tools.studies.steps import bouts, find_steps

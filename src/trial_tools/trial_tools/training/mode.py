@@ -9,9 +9,9 @@ from torch.nn import functional
 
 from gait_core.errors import UserError
 from gait_core.states import Mode
+from gait_io.recording import Floats
 from intent_classifier.leg_input import SHANK
 from intent_classifier.mode import features
-from trial_tools.recordings.recording import Floats
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.signals import smoothed
 from trial_tools.studies.steps import NOT_WALKING

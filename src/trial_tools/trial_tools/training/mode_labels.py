@@ -5,7 +5,7 @@ from scipy.ndimage import minimum_filter1d
 
 from gait_core.samples import NS_PER_S
 from gait_core.states import Mode
-from trial_tools.recordings.recording import Floats
+from gait_io.recording import Floats
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.signals import RATE_HZ, grid_s
 from trial_tools.training.gait_labels import label_gait

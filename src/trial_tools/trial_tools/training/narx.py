@@ -13,7 +13,7 @@ from torch import Tensor, nn
 from gait_core.errors import UserError
 from gait_core.samples import NS_PER_S, sagittal_columns
 from gait_estimation.angles.narx import RATE_HZ, NarxInput
-from trial_tools.recordings.recording import Floats
+from gait_io.recording import Floats
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.signals import grid_s
 from trial_tools.studies.steps import find_steps

@@ -9,8 +9,8 @@ from torch import Tensor, nn
 
 from gait_core.errors import UserError
 from gait_core.samples import sagittal_columns
+from gait_io.recording import Floats
 from intent_classifier.mode.pca import MODES, WINDOW_S
-from trial_tools.recordings.recording import Floats
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.signals import RATE_HZ, grid_s, resampled
 from trial_tools.studies.steps import find_steps

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from trial_tools.recordings.recording import Floats
+from gait_io.recording import Floats
 from trial_tools.studies.signals import RATE_HZ, smoothed
 from trial_tools.training.variation import Segment
 

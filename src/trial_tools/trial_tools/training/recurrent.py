@@ -9,7 +9,7 @@ import onnx
 import torch
 from torch import Tensor, nn
 
-from trial_tools.recordings.recording import Floats
+from gait_io.recording import Floats
 from trial_tools.training._muon import Muon
 from trial_tools.training.contract import Progress
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from trial_tools.recordings.recording import Floats
+from gait_io.recording import Floats
 from trial_tools.training.recurrent import CHUNK_STEPS
 
 

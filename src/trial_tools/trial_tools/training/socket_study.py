@@ -15,7 +15,7 @@ from sklearn.tree import DecisionTreeClassifier
 
 from gait_core.errors import UserError
 from gait_estimation.phases.socket_phases import PHASES
-from trial_tools.recordings.recording import Floats
+from gait_io.recording import Floats
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.scoring import gait_percent
 from trial_tools.studies.steps import find_steps

@@ -13,7 +13,7 @@ from sklearn.ensemble import ExtraTreesClassifier, RandomForestClassifier
 from gait_core.errors import UserError
 from gait_core.samples import NS_PER_S
 from gait_estimation.phases.socket_phases import PHASES, SocketHistory, features
-from trial_tools.recordings.recording import Floats
+from gait_io.recording import Floats
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.steps import socket_phases
 from trial_tools.training.contract import Options, Trained

@@ -7,9 +7,9 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
+from gait_io.recording import Floats
 from intent_classifier.leg_input import SHANK
 from intent_classifier.stumble.learned import INPUT_SCALES
-from trial_tools.recordings.recording import Floats
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.signals import RATE_HZ
 from trial_tools.training._prostheses import Prostheses, as_walk

@@ -6,8 +6,8 @@ import numpy as np
 from vqf import VQF
 
 from gait_core.samples import GRAVITY_M_S2, imu_columns
-from trial_tools.recordings import Recording
-from trial_tools.recordings.recording import Floats
+from gait_io import Recording
+from gait_io.recording import Floats
 from trial_tools.studies.signals import RATE_HZ, grid_s, resampled, smoothed
 
 _OFFSET_SHARE = 0.4

@@ -13,9 +13,9 @@ from typing import Any
 from gait_core.errors import UserError
 from gait_core.profile import build_profile
 from gait_core.saving import saving
+from gait_io import Recording, SensorMap, read_recording
+from gait_io.writing import text_cell
 from gait_pipeline import Row
-from trial_tools.recordings import Recording, SensorMap, read_recording
-from trial_tools.recordings.writing import text_cell
 from trial_tools.report import write_report
 from trial_tools.trials.processing import (
     _recorded_changes,

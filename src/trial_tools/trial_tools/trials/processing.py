@@ -19,10 +19,10 @@ from gait_core.screening import Screen
 from gait_core.states import Change
 from gait_core.tuning.live_settings import recorded_settings, retuned
 from gait_estimation.tracker import GaitTracker
+from gait_io import Recording
+from gait_io.columns import blocks, has_value
+from gait_io.recording import Stamps
 from gait_pipeline import Pipeline, Row, settings_for_columns
-from trial_tools.recordings import Recording
-from trial_tools.recordings.columns import blocks, has_value
-from trial_tools.recordings.recording import Stamps
 
 # In the recording's own time. Without it, a sensor that stops would hold up every later sample.
 _SILENT_AFTER_S = 1.0

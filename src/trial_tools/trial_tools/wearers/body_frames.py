@@ -15,8 +15,8 @@ from gait_estimation.plausibility.knee_joint import disagreement_m_s2
 from gait_estimation.plausibility.motion import LENGTH, Motion
 from gait_estimation.plausibility.motion import RATE_HZ as MOTION_RATE_HZ
 from gait_estimation.plausibility.one_imu import wrong_gravity
-from trial_tools.recordings import Recording
-from trial_tools.recordings.recording import Floats
+from gait_io import Recording
+from gait_io.recording import Floats
 from trial_tools.studies.signals import RATE_HZ, grid_s, resampled
 from trial_tools.wearers.rhythm import LASTING_S, is_steady, running_sums
 

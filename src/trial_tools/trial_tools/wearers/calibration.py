@@ -18,7 +18,7 @@ from gait_estimation.cycle.modified_fractional_time import ModifiedFractionalTim
 from gait_estimation.events.ten_event import SENSOR_SETS, TenEvent
 from gait_estimation.plausibility import PlausibilityCheck
 from gait_estimation.plausibility.findings import without_calibrating
-from trial_tools.recordings import Recording
+from gait_io import Recording
 from trial_tools.trials.processing import matches, settings_for
 from trial_tools.wearers.body_frames import find_frames
 

@@ -12,10 +12,10 @@ from gait_core.errors import UserError
 from gait_core.profile import Profile, build_profile
 from gait_core.profile.calibration import Calibration, ImuCalibration
 from gait_core.samples import imu_columns
-from trial_tools.recordings import Recording, Stream
-from trial_tools.recordings.columns import derived
-from trial_tools.recordings.recording import Floats
-from trial_tools.recordings.writing import write_recording
+from gait_io import Recording, Stream
+from gait_io.columns import derived
+from gait_io.recording import Floats
+from gait_io.writing import write_recording
 from trial_tools.wearers.body_frames import find_turned
 from trial_tools.wearers.calibration import calibrate
 from trial_tools.wearers.rhythm import first_walk

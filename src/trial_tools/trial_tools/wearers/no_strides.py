@@ -8,8 +8,8 @@ from gait_core.errors import UserError
 from gait_core.profile import Profile
 from gait_core.samples import imu_columns
 from gait_estimation.tracker import GaitTracker
+from gait_io import Recording
 from gait_pipeline import Row
-from trial_tools.recordings import Recording
 from trial_tools.trials.processing import frames
 from trial_tools.trials.summary import Tally
 from trial_tools.wearers.body_frames import find_turned

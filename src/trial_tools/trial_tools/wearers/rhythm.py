@@ -5,9 +5,9 @@ from numpy.typing import NDArray
 
 from gait_core.samples import NS_PER_S, imu_columns
 from gait_core.screening import MAX_GYRO_RAD_S
-from trial_tools.recordings import Recording, Stream
-from trial_tools.recordings.columns import release
-from trial_tools.recordings.recording import Floats
+from gait_io import Recording, Stream
+from gait_io.columns import release
+from gait_io.recording import Floats
 
 LASTING_S = 6.0  # longer than a few hops, or the steps into a fall
 _RATE_HZ = 25

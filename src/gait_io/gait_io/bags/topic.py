@@ -1,0 +1,114 @@
+"""Gathers the numbers of one of a bag's topics, whatever its type."""
+
+import dataclasses
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gait_core.ros.sensor_messages import decode_sample, read_stamp, sensor_type
+from gait_core.samples import NS_PER_S, SENSOR_STREAMS, Sample
+from gait_io.channels import Channel, Track
+from gait_io.clocks.packet_stamps import mean_step
+from gait_io.clocks.stamps import find_wrap, unwrapped, wrap_warning
+from gait_io.columns import Column
+from gait_io.meaning.header import _without_unit
+from gait_io.meaning.map_expressions import plain
+from gait_io.meaning.titles import axis_of, kind_of, whose
+from gait_io.meaning.units import SI
+from gait_io.stream_builder import StreamBuilder
+
+_ANY_IMU = "imu/shank"
+_IMU_FIELDS = {"gyro": "angular_velocity", "accel": "linear_acceleration"}
+_MAX_ARRAY = 64
+
+
+class Topic:
+    def __init__(self, name: str, stream: str) -> None:
+        """`stream` is the one whose messages it has, if any."""
+        self.name, self._stream, self._count = name, stream, 0
+        self._values, self._stamps_ns, self._received_ns = StreamBuilder(), Column("q"), Column("q")
+
+    @classmethod
+    def if_wanted(cls, name: str, message_type: str, pairs: Mapping[str, str]) -> "Topic | None":
+        if message_type.endswith("/Imu"):
+            return cls(name, _ANY_IMU)
+        for stream in SENSOR_STREAMS:
+            if f"/{name}".endswith(f"/{stream}") and message_type.endswith(
+                f"/{sensor_type(stream).__name__}"
+            ):
+                return cls(name, stream)
+        is_named = any(
+            f"_{plain(name)}_" in f"_{plain(value)}_"
+            or plain(_without_unit(value)[0]) in plain(name)
+            for key, value in pairs.items()
+            if not key.endswith(("_unit", "_axes", "_offset_s", "rate_hz"))
+        )
+        return (
+            cls(name, "")
+            if is_named or ("/Vector3" in message_type and kind_of(name) in SI)
+            else None
+        )
+
+    def add(self, message: Any, received_ns: int) -> None:
+        if self._stream:
+            sample = decode_sample(self._stream, message)
+        else:
+            stamp_ns = read_stamp(message.header.stamp) if hasattr(message, "header") else 0
+            sample = Sample(stamp_ns, dict(_numbers(message, "")))
+        self._values.add(Sample(self._count, sample.values))  # its stamps are mended later
+        self._stamps_ns.append(sample.stamp_ns)
+        self._received_ns.append(received_ns)
+        self._count += 1
+
+    def track(self, path: Path, stream: str, as_recorded: bool) -> Track:
+        """`stream` is the one that it is of the leg being read, if any."""
+        columns = self._values.stream().columns
+        track = Track(
+            self.name,
+            self._stamps_ns.finish(),
+            {self._channel(path, field, stream): values for field, values in columns.items()},
+            place=lambda row: f"message {row + 1}",
+            as_recorded=as_recorded,
+        )
+        if as_recorded:
+            return track
+        received_ns = self._received_ns.finish()
+        if not mean_step(track.stamps_ns) and mean_step(received_ns) > 10**4:
+            track.stamps_ns = received_ns
+            track.warnings.append(
+                "the messages are not stamped, so their times of arrival were used"
+            )
+        elif wrap := find_wrap(track.stamps_ns):
+            track.stamps_ns, wraps = unwrapped(track.stamps_ns, wrap)
+            track.wrap_s = wrap / NS_PER_S
+            track.warnings += wrap_warning("the stamps", wraps)
+        return track
+
+    def _channel(self, path: Path, field: str, stream: str) -> Channel:
+        # A driver may publish its gyro and its accelerometer apart.
+        kind = kind_of(self.name) if kind_of(self.name) in SI and not stream else ""
+        sensor = (whose(self.name) or "IMU") if kind else self.name
+        own, axis, usual_unit = field if stream else "", "", ""
+        if self._stream == _ANY_IMU:
+            _, of_field, letter = field.split("_")
+            field, usual_unit = f"{_IMU_FIELDS[of_field]}.{letter}", SI[of_field]
+            axis = f"{of_field}_{letter}" if kind in ("", of_field) else ""
+            own = f"{stream.removeprefix('imu/')}_{axis}" if stream else ""
+        elif not self._stream and (found := axis_of(f"{kind} {field}")) and found.kind:
+            axis, sensor = f"{found.kind}_{found.letter}", f"{sensor} {found.sensor}".strip()
+        title = f"{self.name}.{field}"
+        return Channel(path, title, 0, self.name, own, sensor, axis, usual_unit=usual_unit)
+
+
+def _numbers(value: Any, name: str) -> Iterator[tuple[str, float]]:
+    if isinstance(value, int | float | np.number):
+        yield name, float(value)
+    elif isinstance(value, list | np.ndarray):
+        for index, item in enumerate(value if len(value) <= _MAX_ARRAY else ()):
+            yield from _numbers(item, f"{name}.{index}")
+    elif dataclasses.is_dataclass(value):
+        for field in dataclasses.fields(value):
+            if field.name not in ("header", "layout") and not field.name.endswith("covariance"):
+                yield from _numbers(getattr(value, field.name), f"{name}.{field.name}".lstrip("."))

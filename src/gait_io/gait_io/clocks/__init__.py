@@ -1,0 +1,1 @@
+"""Mends files' clocks, and puts several onto one."""

@@ -1,0 +1,1 @@
+"""What makers' files mean beyond their titles."""

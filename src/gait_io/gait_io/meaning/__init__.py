@@ -1,0 +1,1 @@
+"""Works out which column is which, and in what unit."""

@@ -1,0 +1,217 @@
+"""Opens files of any form, and finds which of them are one trial's."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+
+from gait_core.errors import UserError
+from gait_core.samples import SEGMENTS
+from gait_io.channels import Source
+from gait_io.formats import vendors
+from gait_io.formats.plug_ins import PlugInFormat
+from gait_io.formats.vendor_source import as_source
+from gait_io.formats.vendors import apdm, hugadb, knee_log, opensim, sketch_log, xsens
+from gait_io.meaning.column_choice import choose
+from gait_io.meaning.map_expressions import listed, plain
+from gait_io.meaning.titles import kind_of, side_of, stem, whose
+from gait_io.sensor_map import SensorMap
+from gait_io.tables.source import open_table
+from gait_io.tables.source_lines import open_lines
+
+_BAG_SIGNS = ("bag", "metadata.yaml", "*.mcap")
+_BAG_SUFFIXES = {".mcap", ".db3", ".bag"}
+_TABLE_NAME = re.compile(r"[^.].*\.(csv|tsv|txt|sto|xlsx)(\.gz)?", re.IGNORECASE)
+# What these readers multiply by. They fix every unit that is not here.
+_SCALED_BY: dict[vendors.Reader, dict[str, float]] = {
+    hugadb.read: {},
+    knee_log.read: {},
+    sketch_log.read: {"gyro": math.radians(1)},
+}
+
+
+def open_sources(paths: Sequence[Path], sensor_map: SensorMap) -> list[Source]:
+    """With the files that the map names, or else those beside a lone file that go with it."""
+    for path in paths:
+        if not path.exists():
+            raise UserError(f"{path} does not exist: check the path")
+    if sensor_map._format:
+        read = PlugInFormat(sensor_map._format).read
+        return [as_source(read(path, sensor_map), path) for path in paths]
+    paths = [one for path in paths for one in _in_folder(path, sensor_map)]
+    paths += _named_files(sensor_map, paths[0].parent)
+    first, *more = _once_each(paths)
+    reader = _own_reader(first)
+    if reader is opensim.read and all(_own_reader(one) is reader for one in more):
+        found = reader(first, sensor_map)
+        for other in more or vendors.with_siblings(first, reader)[1:]:
+            if _own_reader(other) is reader:
+                found.absorb(reader(other, sensor_map))
+        return [as_source(found, first)]
+    sources = [_open(path, sensor_map) for path in (first, *more)]
+    if not more and reader is None and not _is_bag(first):
+        sources += _beside(sources[0], sensor_map)
+    return sources
+
+
+def _once_each(paths: Iterable[Path]) -> list[Path]:
+    seen: dict[Path, Path] = {}
+    for path in paths:
+        seen.setdefault(path.resolve(), path)
+    return list(seen.values())
+
+
+def _is_bag(path: Path) -> bool:
+    return path.is_dir() or path.suffix.lower() in _BAG_SUFFIXES
+
+
+def _own_reader(path: Path) -> vendors.Reader | None:
+    """None for a table that the general reader can take."""
+    reader = None if _is_bag(path) else vendors.reader_of(path)
+    if reader in (apdm.read, opensim.read):
+        with open_lines(path) as lines:
+            start = "".join(islice(lines, 40))
+        if reader is apdm.read:
+            return reader if start.lstrip('"').startswith("Format=") else None
+        return None if re.search("DataType=(Vec3|Quat)", start, re.IGNORECASE) else reader
+    return None if reader is xsens.read else reader
+
+
+def _open(path: Path, sensor_map: SensorMap) -> Source:
+    if _is_bag(path):
+        from gait_io.bags.reader import _open_bag  # tables need no ROS
+
+        return _open_bag(path / "bag" if (path / "bag").is_dir() else path, sensor_map)
+    if reader := _own_reader(path):
+        return as_source(reader(path, sensor_map), path, _SCALED_BY.get(reader))
+    return open_table(path, sensor_map.pairs)
+
+
+def tables_in(folder: Path) -> list[Path]:
+    with suppress(OSError):
+        return sorted(p for p in folder.iterdir() if _TABLE_NAME.fullmatch(p.name) and p.is_file())
+    return []
+
+
+def _is_plain_folder(path: Path) -> bool:
+    return path.is_dir() and not any(map(any, map(path.glob, _BAG_SIGNS)))
+
+
+def _trials_with_gyro(tables: list[Path], sensor_map: SensorMap) -> list[list[Path]]:
+    with_gyro = {
+        source.path
+        for source in _opened_tables(tables, sensor_map)
+        if any(channel.kind == "gyro" for channel in source.channels)
+    }
+    return [one for one in group_trials(tables, sensor_map) if with_gyro & {*one}]
+
+
+def export_in(folder: Path, sensor_map: SensorMap) -> list[Path]:
+    """The files to read, if the folder is another tool's export of one trial in several tables."""
+    tables = tables_in(folder) if _is_plain_folder(folder) else []
+    if len(tables) < 2 or any(
+        channel.own for one in _opened_tables(tables, sensor_map) for channel in one.channels
+    ):
+        return []
+    with suppress(UserError, OSError):  # each is then refused in its turn
+        if not any(map(_own_reader, tables)):
+            trials = _trials_with_gyro(tables, sensor_map)
+            return trials[0] if len(trials) == 1 else []
+    return []
+
+
+def _in_folder(path: Path, sensor_map: SensorMap) -> list[Path]:
+    """A folder that is no bag may be one trial's export."""
+    if not _is_plain_folder(path):
+        return [path]
+    tables = tables_in(path)
+    trials = _trials_with_gyro(tables, sensor_map) or group_trials(tables, sensor_map)
+    if len(trials) > 1:
+        names = listed(one[0].name for one in trials)
+        raise UserError(f"{path} holds several recordings ({names}): name one")
+    return trials[0] if trials else [path]
+
+
+def _named_files(sensor_map: SensorMap, folder: Path) -> Iterator[Path]:
+    for value in sensor_map.pairs.values():
+        name = value.partition(":")[0].lstrip("-")
+        if _TABLE_NAME.fullmatch(Path(name).name):
+            yield from islice((p for p in (folder / name, Path(name)) if p.is_file()), 1)
+
+
+def _trial_of(path: Path, pattern: str) -> str | None:
+    found = re.search(pattern, stem(path))
+    return found and found[1]
+
+
+def _opened_tables(paths: Iterable[Path], sensor_map: SensorMap) -> Iterator[Source]:
+    for path in paths:
+        with suppress(UserError, OSError):  # it is refused if it is ever asked for
+            if not _is_bag(path) and not _own_reader(path):
+                yield open_table(path, sensor_map.pairs)
+
+
+def _beside(source: Source, sensor_map: SensorMap) -> list[Source]:
+    """A maker's other sensors of the trial, or the gyro or accelerometer that a file lacks."""
+    path, kinds = source.path, {channel.kind for channel in source.channels if channel.axis}
+    if source.trial and (trial := _trial_of(path, source.trial)):
+        others = [one for one in tables_in(path.parent) if _trial_of(one, source.trial) == trial]
+    elif len(kinds) < 2 and kind_of(stem(path)) and not any(one.own for one in source.channels):
+        others = [
+            one
+            for one in tables_in(path.parent)
+            if kind_of(stem(one)) not in ("", "other", *kinds)
+            and plain(whose(stem(one))) == plain(whose(stem(path)))
+        ]
+    else:
+        return []
+    found = list(_opened_tables((one for one in others if one.name != path.name), sensor_map))
+    for one in found:
+        one.beside = True
+    return [one for one in found if one.trial == source.trial]
+
+
+def group_trials(paths: Sequence[Path], sensor_map: SensorMap) -> list[list[Path]]:
+    """Each trial's files. Files are trials of their own unless their names and contents fit."""
+    if len(paths) < 2:
+        return [[path] for path in paths]
+    groups = defaultdict(list)
+    named = [plain(value) for key, value in sensor_map.pairs.items() if key in SEGMENTS]
+    for source in _opened_tables(_once_each(paths), sensor_map):
+        name = stem(source.path)
+        trial = source.trial and _trial_of(source.path, source.trial)
+        if len(named) > 1 and {plain(name), plain(source.path.name)} & {*named}:
+            groups["named by the map"].append(source)
+        elif trial:
+            side = "" if named else side_of(source.sensor)
+            groups[f"{source.path.parent} {source.trial} {trial} {side}"].append(source)
+        else:
+            groups[f"{source.path.parent} {plain(whose(name, segments=False))}"].append(source)
+    trials = {path: [path] for path in paths}
+    for sources in groups.values():
+        if len(sources) > 1 and (used := _joinable(sources, sensor_map)):
+            for source in sources:
+                trials[source.path] = used if source.path == used[0] else []
+    return [trials[path] for path in paths if trials[path]]
+
+
+def _joinable(sources: list[Source], sensor_map: SensorMap) -> list[Path]:
+    """The files that make one recording, with the shank's gyro first; none if they do not."""
+    stands_alone = {"shank_gyro_y", "foot_gyro_y", "fsr_heel"}
+    if all(any(channel.own in stands_alone for channel in one.channels) for one in sources):
+        return []
+    if "shank" in sensor_map.pairs and all(
+        vendors.reader_of(s.path) is xsens.read for s in sources
+    ):
+        return []  # each finds the others itself, and is a trial
+    try:
+        plan = choose(sources, sensor_map.pairs)[0]
+    except UserError:
+        return []
+    columns = sorted(plan, key=lambda column: not column.startswith("shank_gyro"))
+    used = list(dict.fromkeys(plan[column].channel.file for column in columns))
+    lacks_a_sensor = all(len({c.kind for c in one.channels if c.axis}) < 2 for one in sources)
+    return used if len(used) > 1 or lacks_a_sensor else []

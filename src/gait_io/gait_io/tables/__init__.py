@@ -1,0 +1,1 @@
+"""Splits text files and workbooks into named columns."""

@@ -1,0 +1,267 @@
+"""Opens any table, in a named format or in none, and finds the time of its rows."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from gait_core.errors import UserError
+from gait_io.channels import NO_STAMP, Channel, FirstTick, Source, Track
+from gait_io.clocks.packet_stamps import mean_step
+from gait_io.clocks.stamps import find_wrap, row_numbers, unwrapped, wrap_warning
+from gait_io.clocks.timebase import first_of, given_rate_hz, to_stamps, unit_of
+from gait_io.columns import derived
+from gait_io.formats.makers import FORMATS, PLAIN
+from gait_io.meaning.header import _without_unit, split_title
+from gait_io.meaning.map_expressions import listed, options, scale_of, titled
+from gait_io.meaning.titles import stem
+from gait_io.meaning.units import TIME
+from gait_io.recording import Floats
+from gait_io.tables import channels as titles
+from gait_io.tables.channels import TimeColumn
+from gait_io.tables.layout import find_layout
+from gait_io.tables.rows import Grid, RowReader
+from gait_io.tables.source_lines import open_lines
+
+_STATED_RATE = re.compile(
+    r"(?:(?:sampl\w*|update|output|data)[ _]?(?:rate|freq\w*)|^\W*(?:fs|rate|frequency))"
+    r"(?:\s*[(\[]hz[)\]])?[\s:=,;\"]+(\d+(?:\.\d+)?)\s*(?:hz|[,;\t\"]|$)",
+    re.IGNORECASE,
+)
+
+
+def open_table(path: Path, pairs: Mapping[str, str]) -> Source:
+    return _Table(path, pairs).source
+
+
+class _Table:
+    def __init__(self, path: Path, pairs: Mapping[str, str]) -> None:
+        self._path, self._pairs = path, pairs
+        named = {
+            split_title(name.strip("- "))[0]
+            for key, value in pairs.items()
+            if not key.endswith(("_unit", "_axes"))
+            for name in value.split(",")
+        }
+        with open_lines(path) as lines:
+            layout = self._layout = find_layout(lines, str(path), named)
+        self._is_own = titles.is_own(layout)
+        named_formats = () if self._is_own else FORMATS
+        form = self._format = next((f for f in named_formats if f.recognises(layout)), PLAIN)
+        self._part_column, parts = titles.part_column(layout), list[str]()
+        if self._part_column is not None:
+            parts = RowReader(path, layout, False).distinct(self._part_column, titles.MAX_PARTS)
+        if len(parts) < 2:
+            self._part_column, parts = None, []
+        self._parts = parts
+        channels = titles.channels_of(path, layout, form.units, parts)
+        self._mapped_time = self._find_mapped_time(channels)
+        in_notes = form.sensor and re.search(form.sensor, "".join(layout.above))
+        sensor = in_notes or (form.sensor_in_name and re.search(form.sensor_in_name, stem(path)))
+        holds = f"the columns {listed(layout.titles)}"
+        if layout.titles[-1] == str(len(layout.titles)):
+            holds = f"no header, and {len(layout.titles)} columns"
+        self.source = Source(
+            path,
+            channels,
+            self._load,
+            holds + f", in rows for {listed(parts)}" * bool(parts),
+            without_gyro=self._without_gyro,
+            sensor=sensor[1] if sensor else "",
+            trial=form.trial,
+            is_synced=not (form.unsynced and layout.has(form.unsynced)),
+            has_mapped_time=self._mapped_time is not None,
+        )
+
+    def _without_gyro(self) -> str:
+        if self._format.without_gyro:
+            return f"as there is no gyro, {self._format.without_gyro}"
+        channels = self.source.channels
+        if any(one.axis for one in channels) and len(self._layout.titles) < 7:
+            return "give the gyro's file with it"
+        return f"name its columns, as in {titles.map_to_edit(self._layout, self._parts)}"
+
+    def _find_mapped_time(self, channels: list[Channel]) -> TimeColumn | None:
+        value = self._pairs.get("time", "")
+        name, unit = (value, "") if value in self._layout.titles else _without_unit(value)
+        numbers = {channel.number for channel in titled(channels, name)}
+        if len(numbers) > 1:
+            raise UserError(
+                f"--map time={name} fits several columns of {self._path}: "
+                f"choose from {listed(map(str, sorted(numbers)))}"
+            )
+        if not numbers:
+            return None
+        column = titles.time_column(self._layout, numbers.pop() - 1)
+        return replace(column, unit=unit or column.unit)
+
+    def _stated_rate_hz(self) -> float | None:
+        stated = (_STATED_RATE.search(line.strip()) for line in self._layout.above)
+        rate_hz = next((float(found[1]) for found in stated if found), None)
+        return given_rate_hz(self._pairs) or rate_hz or self._format.stated_rate_hz(self._path)
+
+    def _clocks(self) -> tuple[list[TimeColumn], int | None]:
+        """The columns of times, and a column of counts if it is to be used instead."""
+        if self._mapped_time:
+            return [self._mapped_time], None
+        layout, form = self._layout, self._format
+        clocks = titles.time_columns(layout, not self._stated_rate_hz() and not form.counter_wrap)
+        counter = titles.counter_column(layout) if form.counts_samples else None
+        if own := [one for one in clocks if layout.names[one.index] == form.clock]:
+            return own, counter if form.counter_wrap else None
+        if form.counter_wrap and counter is not None and self._stated_rate_hz():
+            return [], counter
+        return clocks, None if clocks else counter
+
+    def _load(self, wanted: Mapping[Channel, bool]) -> list[Track]:
+        clocks, counter = self._clocks()
+        if not clocks and not self._stated_rate_hz():
+            if mend := self._format.without_time:
+                raise UserError(f"{self._path} has no times and states no rate: {mend}")
+            rising = (i for i in titles.rising_columns(self._layout) if i != counter)
+            example = options({"time": next((self._layout.titles[i] for i in rising), "COLUMN")})
+            raise UserError(
+                f"{self._path} has no `time` column and states no rate. It has "
+                f"{self.source.holds}: give its rate, as in --map rate_hz=100, or name the "
+                f"column, as in {example}"
+            )
+        groups: dict[tuple[str, TimeColumn | None], list[Channel]] = defaultdict(list)
+        for channel in wanted:
+            groups[channel.part, titles.clock_for(channel, clocks) if clocks else None].append(
+                channel
+            )
+        used = [clock for _, clock in groups if clock]
+        times = sorted(
+            {one.index for one in used} | {one.fraction[0] for one in used if one.fraction}
+        )
+        numbers = {channel.number - 1 for channel, words in wanted.items() if not words}
+        references = {channel.number - 1 for channel in wanted} - numbers - {*times}
+        numbers = (numbers | ({counter} if counter is not None else set())) - {*times}
+        reader = RowReader(self._path, self._layout, self._is_own)
+        parts = [*{part for part, _ in groups}]
+        grids = reader.read(
+            times, sorted(numbers), sorted(references), self._part_column, parts, self._parts
+        )
+        read = {*times, *numbers, *references, self._part_column}
+        ignored = [t for index, t in enumerate(self._layout.titles) if t and index not in read]
+        if ignored and self._format is PLAIN:
+            self.source.warnings.append(f"ignored columns: {listed(ignored)}")
+        self.source.warnings += reader.warnings
+        return [
+            self._track(grids[part], part, clock, counter, channels, len(times) > 1)
+            for (part, clock), channels in groups.items()
+        ]
+
+    def _track(
+        self,
+        grid: Grid,
+        part: str,
+        clock: TimeColumn | None,
+        counter: int | None,
+        channels: list[Channel],
+        several_clocks: bool,
+    ) -> Track:
+        name = part or (self._layout.titles[clock.index] if clock and several_clocks else "")
+        track = Track(
+            self._path.name + f" ({name})" * bool(name),
+            np.empty(0, np.int64),
+            {c: grid.numbers[c.number - 1] for c in channels if c.number - 1 in grid.numbers},
+            {c: grid.words[c.number - 1] for c in channels if c.number - 1 in grid.words},
+            lambda row: f"line {grid.lines[row]:.0f}",
+        )
+        if clock is None or counter is not None:
+            self._count(track, grid, clock, counter)
+        else:
+            self._time(track, grid, clock)
+        axes = [values for channel, values in track.columns.items() if channel.axis]
+        is_blank = len(grid.lines) > 1 and not any(0 < abs(v[0]) < np.inf for v in axes)
+        if self._format.starts_with_zeros and is_blank:
+            track.stamps_ns = track.stamps_ns[1:]
+            track.columns = {channel: values[1:] for channel, values in track.columns.items()}
+            track.labels = {channel: words[1:] for channel, words in track.labels.items()}
+            track.place = lambda row: f"line {grid.lines[row + 1]:.0f}"
+        return track
+
+    def _unwrapped(self, track: Track, ticks: Floats, index: int, wrap: float | None) -> Floats:
+        if wrap:
+            ticks, wraps = unwrapped(ticks, wrap)
+            track.warnings += wrap_warning(self._layout.titles[index], wraps)
+        return ticks
+
+    def _count(
+        self, track: Track, grid: Grid, clock: TimeColumn | None, counter: int | None
+    ) -> None:
+        form, rate_hz = self._format, self._stated_rate_hz()
+        if counter is None:
+            counts = derived(np.asarray, row_numbers(len(grid.lines)))
+        else:
+            counts = grid.numbers[counter]
+            counts = self._unwrapped(track, counts, counter, form.counter_wrap or find_wrap(counts))
+        if clock and form.tick_s and form.clock_wrap:
+            step_s = (
+                mean_step(unwrapped(grid.numbers[clock.index], form.clock_wrap)[0]) * form.tick_s
+            )
+            rate_hz = mean_step(counts) / step_s if step_s > 0 else rate_hz
+        if not rate_hz:
+            raise UserError(
+                f"{self._path} has no times and states no rate: give it, as in --map rate_hz=100"
+            )
+        if not form.counter_wrap and "rate_hz" not in self._pairs:
+            track.warnings.append(f"assumed {rate_hz:g} samples a second, as the export states")
+        track.stamps_ns = to_stamps(counts, 1 / rate_hz, zero := first_of(counts))
+        track.is_steady = True
+        if form.counter_wrap:
+            track.first_tick = FirstTick(zero, form.counter_wrap, rate_hz)
+
+    def _time(self, track: Track, grid: Grid, clock: TimeColumn) -> None:
+        form, title, ticks = (
+            self._format,
+            self._layout.titles[clock.index],
+            grid.numbers[clock.index],
+        )
+        if fraction := clock.fraction:
+            ticks = derived(lambda s, n: s + n * fraction[1], ticks, grid.numbers[fraction[0]])
+        is_formats = self._layout.names[clock.index] == form.clock
+        wrap = (form.clock_wrap if is_formats else None) or find_wrap(ticks)
+        ticks = self._unwrapped(track, ticks, clock.index, wrap)
+        unit = self._pairs.get("time_unit") or clock.unit
+        if is_formats and form.tick_s and form.clock_wrap and not unit:
+            track.stamps_ns = to_stamps(ticks, form.tick_s, zero := first_of(ticks))
+            track.first_tick = FirstTick(zero, form.clock_wrap, 1 / form.tick_s)
+            track.is_steady = True
+            return
+        rate_hz = given_rate_hz(self._pairs)
+        if not unit:
+            gyros = [values for channel, values in track.columns.items() if channel.kind == "gyro"]
+            is_usually_s = self._layout.names[clock.index] == "time"
+            unit = unit_of(ticks, gyros, rate_hz, is_usually_s) or ""
+            is_as_usual = unit == "s" and (self._is_own or form is not PLAIN)
+            if unit and not is_as_usual and not form.epoch_is_zero and len(ticks) > 1:
+                track.warnings.append(
+                    f"assumed from the sampling rate that {title} is in {unit}: "
+                    "if not, give --map time_unit=UNIT"
+                )
+        step = mean_step(ticks)
+        if unit:
+            tick_s = scale_of(unit, TIME, "time")
+            zero = first_of(ticks) * (form.epoch_is_zero and tick_s < 1)
+            track.stamps_ns = to_stamps(ticks, tick_s, zero)
+            track.wrap_s = wrap and wrap * tick_s
+        elif rate_hz and step > 0:
+            track.stamps_ns = to_stamps(ticks, 1 / (step * rate_hz))
+        elif rate_hz:
+            track.stamps_ns = derived(lambda at: np.full(len(at), NO_STAMP), ticks, typecode="q")
+        elif step <= 0:
+            raise UserError(
+                f"{self._path}: {title} {'runs backwards' if step else 'stands still'}: sort the "
+                "rows, or if they are in order, give the rate, as in --map rate_hz=100"
+            )
+        else:
+            raise UserError(
+                f"{self._path}: {title} goes up by {step:.4g} a row, which does not settle its "
+                f"unit. Give the unit, as in {options({'time_unit': 'ms'})} or a header of "
+                "`time (ms)`, or else the rate, as in --map rate_hz=100"
+            )
