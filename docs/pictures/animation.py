@@ -11,10 +11,10 @@ import gaitloop
 from actuator_control.control import ActuatorControl
 from gait_core.ros.topics import ACTUATOR_STATE, GAIT_STATE, INTENT
 from gait_pipeline import Pipeline
+from gait_views.live.noticeboard import Noticeboard
+from gait_views.live.server import serving
 from trial_tools.simulator import Walker
 from trial_tools.trials.processing import frames
-from trial_tools.view.noticeboard import Noticeboard
-from trial_tools.view.server import serving
 
 SAMPLES_A_FRAME = 6
 BEFORE_S, AFTER_S = 3.2, 1.8  # the second stumble

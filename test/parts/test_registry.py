@@ -9,6 +9,7 @@ import pytest
 import yaml
 
 import my_lab
+from bringup.analysis import analyze
 from bringup.assembly.graph import Graph
 from bringup.assembly.planning import plan_demo
 from bringup.profiles import load_profile
@@ -18,9 +19,8 @@ from gait_core.profile import Profile
 from gait_core.profile.manual import settings_table
 from gait_io import SensorMap, read_recording, writing
 from gait_pipeline import Pipeline
+from gait_views.report import write_report
 from tables import assert_same, edited, read_rows, read_summary
-from trial_tools.report import write_report
-from trial_tools.trials.analysis import analyze
 
 MINE = "knee.strategy=my_lab:MyKnee"
 

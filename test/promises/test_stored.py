@@ -20,8 +20,8 @@ from bringup.profiles import load_profile
 from gait_core.profile import build_profile
 from gait_core.states import EventKind, Mode
 from gait_io import read_recording
+from gait_views.report.page import write_report
 from tables import edited, read_rows, read_summary, write_table
-from trial_tools.report.page import write_report
 from trial_tools.simulator import Walker
 
 STORED = Path(__file__).with_name("stored")

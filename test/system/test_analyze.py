@@ -4,9 +4,9 @@ import shutil
 import numpy as np
 import pytest
 
+from bringup.analysis import analyze
 from tables import edited, read_rows, read_summary, write_table
 from trial_tools.simulator import Walker
-from trial_tools.trials.analysis import analyze
 
 PUBLIC_COLUMNS = (
     "time,walking,stance,gait_percent,phase,knee_angle,foot_pitch,mode,stumble_probability,stumble,"

@@ -11,8 +11,8 @@ from gait_msgs.msg import ActuatorState, Channels
 
 from commands import wait_until
 from gait_core.ros.topics import OTHER_ACTUATORS, TOPICS
+from gait_views.live.noticeboard import Noticeboard
 from tables import read_rows, read_summary
-from trial_tools.view.noticeboard import Noticeboard
 
 EXAMPLE = Path(__file__).parents[2] / "examples/powered_ankle"
 PROFILE = ("--profile", EXAMPLE / "powered.yaml", "--set", "actuators=powered_ankle:PoweredAnkle")

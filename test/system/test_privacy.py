@@ -17,7 +17,7 @@ print(connection.getresponse().status)
 # It drops root once all is imported, since that user may not be able to read this Python.
 SERVE_AS = """
 import encodings.idna, os, signal, sys
-from trial_tools.view.server import serving
+from gait_views.live.server import serving
 with serving(lambda: b"{}", 0) as address:
     os.setuid(int(sys.argv[1]))
     print(address, flush=True)

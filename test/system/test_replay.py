@@ -14,6 +14,7 @@ from rosbags.highlevel import AnyReader
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import SetBool
 
+from bringup.analysis import analyze
 from bringup.profiles import load_profile, profile_settings
 from commands import GAITLOOP, wait_until
 from gait_core.ros.node import PATIENT_WAIT_S
@@ -26,7 +27,6 @@ from gait_io.writing import write_recording
 from probe import Probe
 from tables import edited, read_rows, read_summary, write_table
 from trial_tools.simulator import Walker
-from trial_tools.trials.analysis import analyze
 
 MODES = {"composed": [], "processes": ["--processes"]}
 

@@ -17,9 +17,9 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from gait_core.samples import Sample
 from gait_core.states import ActuatorState, Command, GaitState, GateState, Intent, Phase
+from gait_views.rviz.messages import joint_state, marker_array
+from gait_views.scene import SceneMaker
 from tables import edited, write_table
-from trial_tools.view.messages import joint_state, marker_array
-from trial_tools.view.scene import SceneMaker
 
 BRINGUP = Path(__file__).parents[2] / "src/bringup"
 URDF = ElementTree.parse(BRINGUP / "urdf/leg.urdf")

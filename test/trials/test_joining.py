@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
+from bringup.analysis import analyze
 from exports import DEG, ROWS, TIME_S, G, assert_is_walk, export, imu, read, said
 from gait_core.errors import UserError
 from gait_core.samples import imu_columns
 from gait_io import SensorMap
 from gait_io.sources import export_in, group_trials
 from tables import read_rows, read_summary
-from trial_tools.trials.analysis import analyze
 
 SHORT = "t,gx,gy,gz,ax,ay,az"
 GYRO, ACCEL = imu()[:, :3], imu()[:, 3:]

@@ -5,17 +5,17 @@ import sys
 import numpy as np
 import pytest
 
+from bringup.analysis import analyze
 from gait_core.samples import NS_PER_S
 from gait_io import Recording, Stream, columns, read_recording
 from gait_io.writing import write_recording
 from tables import assert_same, edited, write_table
-from trial_tools.trials.analysis import analyze
 from trial_tools.trials.processing import matches
 
 PEAK_MB = """
 import pathlib, re, sys
 from gait_io import read_recording
-from trial_tools.report.quality import stream_quality
+from gait_views.report.quality import stream_quality
 stream_quality(read_recording(pathlib.Path(sys.argv[1])).lead)
 print(int(re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())[1]) / 1000)
 """

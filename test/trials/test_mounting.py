@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from bringup.analysis import analyze
 from gait_core.profile import Profile
 from gait_core.samples import imu_columns
 from gait_io import Recording, read_recording
 from tables import edited, read_rows, read_summary, write_table
 from trial_tools.simulator import Walker
-from trial_tools.trials.analysis import analyze
 from trial_tools.wearers import mounting
 from trial_tools.wearers.rhythm import first_walk
 

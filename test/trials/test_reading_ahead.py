@@ -13,7 +13,7 @@ from gait_estimation.angles.vqf_pitch import VqfPitch
 from gait_io import Recording, read_recording
 from gait_io.tables.rows import RowReader
 from gait_pipeline import Pipeline
-from trial_tools.report.results import CODES, read_results
+from gait_views.report.results import CODES, read_results
 from trial_tools.simulator import Walker
 from trial_tools.trials.processing import _matched, frames, matches, process
 from trial_tools.trials.trial_files import _text

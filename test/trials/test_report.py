@@ -4,16 +4,16 @@ import shutil
 import numpy as np
 import pytest
 
+from bringup.analysis import analyze
 from gait_core.states import Mode
 from gait_io import Recording
+from gait_views.report import write_report
+from gait_views.report.curves import stride_curves
+from gait_views.report.lines import find_lines
+from gait_views.report.references import compare_references
+from gait_views.report.results import read_results
 from tables import edited, read_rows, read_summary, write_table
-from trial_tools.report import write_report
-from trial_tools.report.curves import stride_curves
-from trial_tools.report.lines import find_lines
-from trial_tools.report.references import compare_references
-from trial_tools.report.results import read_results
 from trial_tools.simulator import Walker
-from trial_tools.trials.analysis import analyze
 from trial_tools.trials.symmetry import group_legs
 
 

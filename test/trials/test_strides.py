@@ -3,11 +3,11 @@ import json
 import numpy as np
 import pytest
 
+from bringup.analysis import analyze, write_study_table
 from gait_core.profile import Profile
 from gait_core.states import Event, EventKind, GaitState, Intent, Mode
 from gait_pipeline import Row
 from tables import edited, read_rows, write_table
-from trial_tools.trials.analysis import analyze, write_study_table
 from trial_tools.trials.trial_files import TrialWriter
 
 

@@ -9,9 +9,9 @@ import pytest
 from gait_core.errors import UserError
 from gait_io import Recording, Stream, read_recording
 from gait_io.writing import write_recording
+from gait_views.study.comparison import compare, read_outcomes
 from tables import assert_same, edited, read_rows, write_table
 from trial_tools.studies.catalog import find_trials
-from trial_tools.studies.comparison import compare, read_outcomes
 
 # Recoveries and falls of five wearers (Galey 2023).
 PUBLISHED = {

@@ -71,7 +71,7 @@ class Host(RosProcess):
 
     def add_recorder(self) -> "RecorderNode":
         """With what else needs every message, and must stay off the loop: the views."""
-        from trial_tools.view.node import ViewNode
+        from gait_views.rviz.node import ViewNode
 
         graph = self._graph
         if graph.kind != "replay":

@@ -47,10 +47,10 @@ def analyze(
     `models` are `--set`, `--calibration`, `--map` and `--model`. With `out`, the trial's files and
     its report are kept in that folder.
     """
+    from bringup.analysis import Analysis
     from bringup.cli.options import calibration_choice
     from gait_io import SensorMap
-    from trial_tools.report import write_report
-    from trial_tools.trials.analysis import Analysis
+    from gait_views.report import write_report
 
     wearer, calibrating = calibration_choice(None if calibration is None else Path(calibration))
     settings = settings_of(profile)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from actuator_control.control import ActuatorControl
+from bringup.analysis import analyze
 from bringup.profiles import load_profile
 from gait_core.profile import Profile
 from gait_core.samples import NS_PER_S
@@ -19,7 +20,6 @@ from gait_io.writing import write_recording
 from gait_pipeline import Pipeline
 from intent_classifier.classifier import IntentClassifier
 from trial_tools.simulator import Walker
-from trial_tools.trials.analysis import analyze
 from trial_tools.trials.processing import matches
 
 _FSRS = "sensors.fsr.channels=heel,toe"

@@ -48,12 +48,12 @@ def analyze(
     """
     from joblib import Parallel, delayed
 
+    from bringup.analysis import Analysis, trial_name, write_study_table
     from bringup.profiles import profile_settings
     from gait_core.profile import build_profile
     from gait_io import SensorMap
     from gait_io.sources import export_in, group_trials, tables_in
     from trial_tools.studies.catalog import expand_folders
-    from trial_tools.trials.analysis import Analysis, trial_name, write_study_table
     from trial_tools.trials.symmetry import group_legs
 
     wearer, calibrating = calibration_choice(calibration)

@@ -264,7 +264,7 @@ def compare(
 
     It prints each device's recovery rate, a repeated-measures ANOVA and Cohen's d.
     """
-    from trial_tools.studies import comparison
+    from gait_views.study import comparison
 
     result = comparison.compare(comparison.read_outcomes(outcomes))
     if as_json:

@@ -197,8 +197,8 @@ def watch(
     """
     from bringup.network.finding import find_target
     from bringup.network.watching import follow
-    from trial_tools.view.noticeboard import Noticeboard
-    from trial_tools.view.server import serving
+    from gait_views.live.noticeboard import Noticeboard
+    from gait_views.live.server import serving
 
     def say(text: str) -> None:
         print(one_line(text), flush=True)

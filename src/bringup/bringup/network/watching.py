@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 from bringup.network.finding import Target
 from bringup.supervision.ros_process import RosProcess
-from trial_tools.view.noticeboard import Noticeboard
-from trial_tools.view.watch_node import WatchNode
+from gait_views.live.noticeboard import Noticeboard
+from gait_views.live.watch_node import WatchNode
 
 _PERIOD_S = 0.04
 _LOOK_PERIOD_S = 0.5

@@ -30,7 +30,7 @@ def write_due_reports(trials: Path) -> bool:
     while due := sorted(trials.glob(f"*/{_DUE}")):
         # Only now, since this also runs beside a leg that is starting, mostly with nothing to do.
         from gait_io import read_recording
-        from trial_tools.report import write_report
+        from gait_views.report import write_report
         from trial_tools.trials._room import room_at
 
         if room_at(trials).spare_bytes <= 0:

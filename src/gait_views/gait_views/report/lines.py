@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from gait_core.samples import CHANNEL_PREFIXES
 from gait_io.recording import Floats, Recording, Stamps
-from trial_tools.report.results import Results
+from gait_views.report.results import Results
 
 _DEGREES = math.degrees(1)
 RATE, ANGLES, CYCLE, STUMBLE, COMMANDS = "Shank rate", "Angles", "Gait cycle", "Stumble", "Commands"

@@ -6,6 +6,6 @@ from gait_io import Recording
 
 
 def write_report(folder: Path, recording: Recording | None = None) -> Path:
-    from trial_tools.report import page  # slow to import, and a running leg has no use for it
+    from gait_views.report import page  # slow to import, and a running leg has no use for it
 
     return page.write_report(folder, recording)

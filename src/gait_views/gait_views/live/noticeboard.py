@@ -11,7 +11,7 @@ from typing import Any
 from gait_core.ros.topics import ACTUATOR_STATE, GAIT_STATE, INTENT, OTHER_ACTUATORS
 from gait_core.samples import NS_PER_S
 from gait_core.states import Solenoid
-from trial_tools.view.scene import Scene, SceneMaker
+from gait_views.scene import Scene, SceneMaker
 
 _HISTORY_S = 8
 _STEP_NS = 15_000_000

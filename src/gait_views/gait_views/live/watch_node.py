@@ -9,8 +9,8 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from gait_core.ros.bystander import BystanderNode
 from gait_core.ros.diagnostics import own_statuses
 from gait_core.ros.topics import DIAGNOSTICS, OTHER_ACTUATORS, TOPICS
-from trial_tools.view.noticeboard import Noticeboard
-from trial_tools.view.scene import SCENE_TOPICS
+from gait_views.live.noticeboard import Noticeboard
+from gait_views.scene import SCENE_TOPICS
 
 
 class WatchNode(BystanderNode):

@@ -15,8 +15,8 @@ from gait_core.continuity import MAX_GAP_NS
 from gait_core.samples import NS_PER_S
 from gait_io.columns import BLOCK_ROWS, blocks, value_range
 from gait_io.recording import Floats, Stamps
-from trial_tools.report.lines import COMMANDS, Line
-from trial_tools.report.results import WORDS, Results
+from gait_views.report.lines import COMMANDS, Line
+from gait_views.report.results import WORDS, Results
 
 RIBBONS = ("phase", "mode")
 _MAX_POINTS = 3_500_000  # of all lines: with plotly, under 15 MB even if they are pure noise

@@ -9,8 +9,8 @@ from gait_core.samples import NS_PER_S
 from gait_core.states import EventKind
 from gait_io.columns import release
 from gait_io.recording import Floats, Stamps
-from trial_tools.report.lines import COMMANDS, CYCLE, STUMBLE, Line
-from trial_tools.report.results import WORDS, Results
+from gait_views.report.lines import COMMANDS, CYCLE, STUMBLE, Line
+from gait_views.report.results import WORDS, Results
 from trial_tools.trials._strides import STUMBLE_DETECTION_NS
 
 _POINTS = 101

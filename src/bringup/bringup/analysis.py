@@ -16,7 +16,7 @@ from gait_core.saving import saving
 from gait_io import Recording, SensorMap, read_recording
 from gait_io.writing import text_cell
 from gait_pipeline import Row
-from trial_tools.report import write_report
+from gait_views.report import write_report
 from trial_tools.trials.processing import (
     _recorded_changes,
     check_columns,

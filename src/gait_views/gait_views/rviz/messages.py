@@ -10,7 +10,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from gait_core.ros.sensor_messages import write_stamp
 from gait_core.states import Solenoid
-from trial_tools.view.scene import Scene, Spot
+from gait_views.scene import Scene, Spot
 
 FRAME = "pelvis"  # the URDF's root, at the hip
 

@@ -8,7 +8,7 @@ import numpy as np
 from gait_core.samples import MARKER, NS_PER_S, to_ns
 from gait_io.columns import release
 from gait_io.recording import Floats, Recording
-from trial_tools.report.results import WORDS, Results
+from gait_views.report.results import WORDS, Results
 from trial_tools.simulator.plants import valve_closures
 from trial_tools.studies.scoring import VALVE_SHUT, rises_s
 

@@ -14,13 +14,13 @@ from gait_core.samples import NS_PER_S
 from gait_core.saving import save_text
 from gait_core.states import EventKind
 from gait_io import Recording
-from trial_tools.report.curves import stride_curves
-from trial_tools.report.lines import RESULT_LINES, find_lines
-from trial_tools.report.quality import stream_quality
-from trial_tools.report.references import compare_references, compared_column
-from trial_tools.report.results import Results, read_results
-from trial_tools.report.stumbles import describe_stumbles, presses_s
-from trial_tools.report.timeline import RIBBONS, pack_timeline
+from gait_views.report.curves import stride_curves
+from gait_views.report.lines import RESULT_LINES, find_lines
+from gait_views.report.quality import stream_quality
+from gait_views.report.references import compare_references, compared_column
+from gait_views.report.results import Results, read_results
+from gait_views.report.stumbles import describe_stumbles, presses_s
+from gait_views.report.timeline import RIBBONS, pack_timeline
 
 _HERE = Path(__file__).parent
 

@@ -10,8 +10,8 @@ from gait_core.samples import NS_PER_S
 from gait_core.states import EventKind
 from gait_io.columns import blocks, derived
 from gait_io.recording import Floats, Recording, Stamps
-from trial_tools.report.results import CODES, Results
-from trial_tools.report.stumbles import CAUGHT_WITHIN_S, reference_onsets_s
+from gait_views.report.results import CODES, Results
+from gait_views.report.stumbles import CAUGHT_WITHIN_S, reference_onsets_s
 from trial_tools.studies import scoring
 
 _OTHER_NAMES = {"ref_ankle_angle": "ankle_reference"}

@@ -9,7 +9,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 from gait_core.errors import UserError
-from trial_tools.view.local_user import user_of
+from gait_views.live.local_user import user_of
 
 _HOST = "127.0.0.1"
 _POLICY = "default-src 'none'; connect-src 'self'; script-src 'self'; style-src 'unsafe-inline'"

@@ -1,9 +1,9 @@
 """The node that draws the leg for rviz."""
 
 from gait_core.ros.node import LoopNode, Wiring
+from gait_views.rviz.messages import joint_state, marker_array
+from gait_views.scene import SceneMaker
 from trial_tools.nodes.recorded_topics import JOINT_STATES, LEG_MARKERS, VIEW_TYPES
-from trial_tools.view.messages import joint_state, marker_array
-from trial_tools.view.scene import SceneMaker
 
 _WATCHED_PERIOD_S = 0.035
 _UNWATCHED_PERIOD_S = 0.2  # of the markers, which are large, while only the bag gets them

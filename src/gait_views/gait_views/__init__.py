@@ -1,0 +1,1 @@
+"""What people look at: reports, comparisons, the live page and rviz."""

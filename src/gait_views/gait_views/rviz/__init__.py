@@ -1,0 +1,1 @@
+"""Draws the leg for rviz."""

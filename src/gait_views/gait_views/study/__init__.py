@@ -1,0 +1,1 @@
+"""Compares trials with each other."""
