@@ -6,8 +6,8 @@ import numpy as np
 
 import gaitloop
 from gait_core.samples import Frame
+from gait_training.evaluation.valves import judge_strides
 from tables import edited
-from trial_tools.evaluation._valves import judge_strides
 from trial_tools.simulator.plants import valve_closures
 from trial_tools.studies.scoring import contacts
 

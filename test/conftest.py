@@ -76,7 +76,7 @@ def trained(steady_table):
 
     @functools.cache
     def model(task):
-        from trial_tools.training.tasks import Options, train
+        from gait_training.training.tasks import Options, train
 
         path = steady_table.with_name(f"{task}.onnx")
         path.write_bytes(train(task, find_trials([steady_table]), Options(updates=40)))

@@ -8,7 +8,7 @@ import numpy as np
 from askew import Streamed, askew, askew_frame
 from bringup.profiles import load_profile
 from gait_io import read_recording
-from trial_tools.evaluation._valves import valve_controller
+from gait_training.evaluation.valves import valve_controller
 from trial_tools.simulator._loaded_knee import Build, respond
 from trial_tools.simulator._mishaps import MISHAPS
 from trial_tools.simulator._wearer import RATE_HZ, recorded_walk

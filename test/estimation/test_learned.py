@@ -11,11 +11,11 @@ from gait_estimation.cycle.familiarity import Familiarity
 from gait_estimation.cycle.swing_watch import SwingWatch
 from gait_estimation.cycle.trim import CycleTrim
 from gait_io import Recording
+from gait_training.training.variation import fidget
 from tables import edited
 from trial_tools.simulator import Walker
 from trial_tools.studies.catalog import find_trials
 from trial_tools.studies.scoring import percent_errors
-from trial_tools.training.variation import fidget
 from trial_tools.trials.processing import process
 
 

@@ -12,8 +12,8 @@ import gaitloop
 from askew import Streamed, askew, askew_frame
 from bringup.profiles import load_profile
 from gait_io import Recording, read_recording
+from gait_training.evaluation.valves import valve_controller
 from tables import edited
-from trial_tools.evaluation._valves import valve_controller
 from trial_tools.simulator import Walker
 from trial_tools.simulator._loaded_knee import Build, respond
 from trial_tools.simulator._mishaps import MISHAPS

@@ -7,15 +7,15 @@ import yaml
 
 from gait_core.errors import UserError
 from gait_core.models import read_model
+from gait_training.training.contract import Options
+from gait_training.training.recurrent import restore, run_whole
+from gait_training.training.tasks import train
+from gait_training.training.wearer import personalise
 from intent_classifier.model_files import SHIPPED_MODELS
 from tables import edited, write_table
 from trial_tools.simulator import Walker
 from trial_tools.studies.catalog import find_trials
 from trial_tools.studies.onsets import propose_onsets, stumble_onsets, with_labels
-from trial_tools.training.contract import Options
-from trial_tools.training.recurrent import restore, run_whole
-from trial_tools.training.tasks import train
-from trial_tools.training.wearer import personalise
 
 
 def pressed(recording, presses_s):
@@ -143,7 +143,7 @@ def test_a_wearers_figures_allow_for_a_habitual_jolt_as_the_leg_does(tmp_path, m
         """In each second, the same jolt that is just over the threshold."""
         return np.where(np.arange(len(rows)) % 100 < 5, 3.5, -9)[:, None]
 
-    monkeypatch.setattr("trial_tools.training.wearer.run_whole", jolts)
+    monkeypatch.setattr("gait_training.training.wearer.run_whole", jolts)
     (walk,) = find_trials([tmp_path / "me.csv"])
     _, report = personalise(walk, Options(updates=1))
     assert report["before"]["false alarms"] == 5  # of eight

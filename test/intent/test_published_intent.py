@@ -3,8 +3,8 @@ import pytest
 
 from bringup.profiles import load_profile
 from gait_core.samples import Frame
+from gait_training.evaluation.confusion import Confusion
 from intent_classifier.stumble.lstm import Debounce, LstmDetector
-from trial_tools.evaluation.confusion import Confusion
 from trial_tools.trials.processing import process
 
 

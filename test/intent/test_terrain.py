@@ -9,16 +9,16 @@ from bringup.profiles import load_profile
 from gait_core.models import Model
 from gait_core.samples import GRAVITY_M_S2, Frame
 from gait_core.states import GaitState, Mode
+from gait_training.evaluation import TOPICS, score_trial, tabulate
+from gait_training.training.contract import Options, Trained
+from gait_training.training.recurrent import Network, export
+from gait_training.training.tasks import seal
 from intent_classifier.leg_input import SHANK
 from intent_classifier.mode.features import ModeFeatures
 from intent_classifier.mode.learned import LearnedMode, SteadyMode
 from intent_classifier.mode.slope import SlopeMeter
 from tables import edited
-from trial_tools.evaluation import TOPICS, score_trial, tabulate
 from trial_tools.studies.catalog import find_trials
-from trial_tools.training.contract import Options, Trained
-from trial_tools.training.recurrent import Network, export
-from trial_tools.training.tasks import seal
 from trial_tools.trials.processing import process
 
 RATE_HZ = 50

@@ -10,9 +10,9 @@ from scipy.interpolate import PchipInterpolator
 from actuator_control.knee.default_stance import DefaultStanceKnee
 from gait_core.profile import build_profile
 from gait_core.samples import NS_PER_S, Frame, to_ns
+from gait_training.evaluation import TOPICS, score_trial, tabulate
+from gait_training.evaluation.valves import KNEE_STRATEGIES, judge_strides
 from tables import edited
-from trial_tools.evaluation import TOPICS, score_trial, tabulate
-from trial_tools.evaluation._valves import KNEE_STRATEGIES, judge_strides
 from trial_tools.simulator import Walker
 from trial_tools.simulator._loaded_knee import Build, respond
 from trial_tools.simulator._mishaps import MISHAPS

@@ -8,12 +8,12 @@ import pytest
 from gait_core.errors import UserError
 from gait_core.states import Event, EventKind, GaitState, Intent, Mode
 from gait_pipeline import Row
+from gait_training.evaluation import TOPICS, Result, score_trial, tabulate
+from gait_training.training.tasks import Options
+from gait_training.training.validation import train_and_validate
 from tables import edited, write_table
-from trial_tools.evaluation import TOPICS, Result, score_trial, tabulate
 from trial_tools.simulator import Walker
 from trial_tools.studies.catalog import find_trials
-from trial_tools.training.tasks import Options
-from trial_tools.training.validation import train_and_validate
 
 STEP_NS = 10_000_000
 

@@ -5,12 +5,12 @@ import pytest
 
 from gait_core.profile import build_profile
 from gait_estimation.cycle import gait_network as net
+from gait_training.training.foot_fit import FootWalk, fit_foot_pitch
+from gait_training.training.recurrent import Network, run_whole, seeded
+from gait_training.training.tasks import Options, train
 from tables import edited, write_table
 from trial_tools.simulator import Walker
 from trial_tools.studies.catalog import find_trials
-from trial_tools.training._foot_fit import FootWalk, fit_foot_pitch
-from trial_tools.training.recurrent import Network, run_whole, seeded
-from trial_tools.training.tasks import Options, train
 from trial_tools.trials.processing import process
 
 INPUTS = np.sin(np.arange(3000)[:, None] / (17, 29, 43))

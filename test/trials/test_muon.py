@@ -1,7 +1,7 @@
 import pytest
 import torch
 
-from trial_tools.training._muon import Muon
+from gait_training.training.muon import Muon
 
 
 @pytest.mark.parametrize("shape", [(40, 12), (12, 40)])

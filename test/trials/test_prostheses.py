@@ -5,16 +5,16 @@ import pytest
 
 from gait_core.errors import UserError
 from gait_core.models import Model
+from gait_training.training.knee_swings import Driven, Pendulum
+from gait_training.training.legs import Walk, sensed
+from gait_training.training.made_walks import made_walk
+from gait_training.training.prostheses import Prostheses, as_walk
+from gait_training.training.restyled import restyled
+from gait_training.training.stride_shapes import read_shapes
+from gait_training.training.tasks import Options, train
 from tables import edited, write_table
 from trial_tools.simulator import Walker
 from trial_tools.studies.catalog import find_trials
-from trial_tools.training._knee_swings import Driven, Pendulum
-from trial_tools.training._made_walks import made_walk
-from trial_tools.training._prostheses import Prostheses, as_walk
-from trial_tools.training._restyled import restyled
-from trial_tools.training._stride_shapes import read_shapes
-from trial_tools.training.legs import Walk, sensed
-from trial_tools.training.tasks import Options, train
 
 HEADER = "subject,leg,gait_percent,thigh_pitch,knee_angle,ankle_angle"
 

@@ -10,16 +10,16 @@ from gait_core.filters import Resampler
 from gait_core.models import read_model
 from gait_estimation.model_files import SHIPPED_MODELS
 from gait_pipeline import Pipeline
+from gait_training.evaluation import TOPICS, score_trial, tabulate
+from gait_training.training import socket_study
+from gait_training.training.narx import levenberg_marquardt
+from gait_training.training.tasks import Options, train
+from gait_training.training.validation import splits, train_and_validate
 from tables import edited, read_rows, read_summary, write_table
-from trial_tools.evaluation import TOPICS, score_trial, tabulate
 from trial_tools.simulator import Walker
 from trial_tools.studies.catalog import find_trials
 from trial_tools.studies.signals import resampled
 from trial_tools.studies.steps import find_steps
-from trial_tools.training import socket_study
-from trial_tools.training.narx import levenberg_marquardt
-from trial_tools.training.tasks import Options, train
-from trial_tools.training.validation import splits, train_and_validate
 
 SHIPPED = sorted(Path(__file__).parents[2].glob("src/*/*/models/*.onnx"))
 

@@ -93,8 +93,8 @@ def evaluate(
     """
     from joblib import Parallel, delayed
 
-    from trial_tools.evaluation import TOPICS, score_trial
-    from trial_tools.evaluation.choosing import with_settings
+    from gait_training.evaluation import TOPICS, score_trial
+    from gait_training.evaluation.user_settings import with_settings
 
     for name in only or ():
         if name not in TOPICS:
@@ -205,9 +205,9 @@ def train(
     Example: gaitloop train gait my_study/ --out ours.onnx
     """
     from gait_core.profile import read_profile_file
+    from gait_training.training.contract import Options
+    from gait_training.training.validation import train_and_validate
     from trial_tools.studies.catalog import Trial
-    from trial_tools.training.contract import Options
-    from trial_tools.training.validation import train_and_validate
 
     refuse_existing(out)
     if method != "learned":
@@ -236,7 +236,7 @@ def train(
     )
     make_folder(out.parent)
     if wearer:
-        from trial_tools.training.wearer import personalise
+        from gait_training.training.wearer import personalise
 
         data, report = personalise(_in_body_frame([Trial(wearer, {})], overrides)[0], options)
         save_bytes(out, data)
@@ -306,9 +306,9 @@ def sockets(recordings: Recordings) -> None:
     It compares classifiers and window lengths on one wearer's recordings, and then drops the
     sensors one by one.
     """
+    from gait_training.training import socket_study
+    from gait_training.training.tasks import usable_trials
     from trial_tools.studies.catalog import find_trials
-    from trial_tools.training import socket_study
-    from trial_tools.training.tasks import usable_trials
 
     trials = usable_trials("bagged_trees", find_trials(recordings))
     print_table(

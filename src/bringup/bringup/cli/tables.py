@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from bringup.cli.output import one_line
 
 if TYPE_CHECKING:
-    from trial_tools.evaluation import Result, Topic
+    from gait_training.evaluation import Result, Topic
 
 _WIDTH_OFF_A_TERMINAL = 200
 
@@ -30,7 +30,7 @@ def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str
 
 
 def print_results(topics: Iterable["Topic"], results: Sequence["Result"]) -> None:
-    from trial_tools.evaluation import tabulate
+    from gait_training.evaluation import tabulate
 
     for topic in topics:
         figures = tabulate(topic, results)

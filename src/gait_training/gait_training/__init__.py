@@ -1,0 +1,1 @@
+"""Makes models, and scores methods and controllers."""
