@@ -9,9 +9,9 @@ from askew import Streamed, askew, askew_frame
 from bringup.profiles import load_profile
 from gait_io import read_recording
 from gait_training.evaluation.valves import valve_controller
-from trial_tools.simulator._loaded_knee import Build, respond
-from trial_tools.simulator._mishaps import MISHAPS
-from trial_tools.simulator._wearer import RATE_HZ, recorded_walk
+from trial_tools.simulator.loaded_knee import Build, respond
+from trial_tools.simulator.mishaps import MISHAPS
+from trial_tools.simulator.recorded_drive import RATE_HZ, recorded_walk
 
 FOLDER = Path(__file__).parents[2] / "shared/recordings/amputees"
 TILTS = list(product(("shank", "thigh"), (-25, -15, 15, 25)))

@@ -11,7 +11,7 @@ from actuator_control.hardware.simulated_board import SimulatedBoard
 from actuator_control.knee.limits import LimitedKnee
 from actuator_control.safety.arm_button import ArmButton
 from bringup.profiles import load_profile
-from bringup.supervision._making_safe import make_pins_safe
+from bringup.supervision.making_safe import make_pins_safe
 from gaitloop import Frame, GaitState, Intent, Limits, UserError
 from tables import pins
 

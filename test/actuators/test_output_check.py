@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from actuator_control.hardware.pin_claims import PinClaims, pin_addresses
-from bringup.deployment import _output_check
+from bringup.deployment import output_check
 from bringup.profiles import load_profile
 from gait_core.errors import UserError
 from tables import pins, read_rows
@@ -16,8 +16,8 @@ UNWORN, GAS_OFF = "nobody is wearing it", "the gas is off"
 def check(tmp_path, monkeypatch):
     """Takes the operator's answers. One that is a function is done, and then Enter pressed."""
     for name in ("_STEP_S", "_PULSE_S"):
-        monkeypatch.setattr(_output_check, name, 0)
-    monkeypatch.setattr(_output_check, "_SIGNAL_S", 0.02)
+        monkeypatch.setattr(output_check, name, 0)
+    monkeypatch.setattr(output_check, "_SIGNAL_S", 0.02)
 
     def run(profile, *answers, settings=()):
         waiting = list(answers)
@@ -28,7 +28,7 @@ def check(tmp_path, monkeypatch):
             answer = waiting.pop(0)
             return answer() or "" if callable(answer) else answer
 
-        found = list(_output_check.examine_outputs(load_profile(profile, settings), tmp_path, ask))
+        found = list(output_check.examine_outputs(load_profile(profile, settings), tmp_path, ask))
         assert not waiting
         return [f"{one.verdict} {one.subject}: {one.text}" for one in found]
 

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from bringup.bench import _empty_loop, running
+from bringup.bench import empty_loop, running
 from bringup.bench.measuring import Measured
 from bringup.cli.bench import _print_result
 
@@ -54,5 +54,5 @@ def test_an_empty_loop_misses_the_turns_that_it_sleeps_through(monkeypatch, late
         clock.ns += round(1e9 * (seconds + next(lateness_s, 0)))
 
     fake = SimpleNamespace(monotonic_ns=lambda: clock.ns, sleep=sleep)
-    monkeypatch.setattr(_empty_loop, "time", fake)
-    assert _empty_loop.missed_share(500, 1) == pytest.approx(missed / 500)
+    monkeypatch.setattr(empty_loop, "time", fake)
+    assert empty_loop.missed_share(500, 1) == pytest.approx(missed / 500)

@@ -5,7 +5,7 @@ import pytest
 from bringup.profiles import load_profile
 from gait_core.parts import KINDS
 from gait_core.profile.settings import list_settings
-from trial_tools.simulator._contract import (
+from trial_tools.simulator.contract import (
     METHOD_CHECKS,
     the_outputs_take_a_walks_commands_and_become_safe,
 )

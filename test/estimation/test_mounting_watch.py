@@ -15,10 +15,10 @@ from gait_io import Recording, read_recording
 from gait_training.evaluation.valves import valve_controller
 from tables import edited
 from trial_tools.simulator import Walker
-from trial_tools.simulator._loaded_knee import Build, respond
-from trial_tools.simulator._mishaps import MISHAPS
-from trial_tools.simulator._wearer import recorded_walk
 from trial_tools.simulator.inertial import inertial_signals
+from trial_tools.simulator.loaded_knee import Build, respond
+from trial_tools.simulator.mishaps import MISHAPS
+from trial_tools.simulator.recorded_drive import recorded_walk
 
 TILTS = [(segment, tilt) for segment in ("shank", "thigh") for tilt in (-25, 25)]
 

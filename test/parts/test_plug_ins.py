@@ -10,7 +10,7 @@ import my_lab
 from bringup.profiles import load_profile
 from gaitloop import Event, EventKind, GaitState, ModeVerdict, Solenoid, Verdict
 from tables import edited
-from trial_tools.simulator import _contract as contract
+from trial_tools.simulator import contract
 from trial_tools.trials.processing import process
 
 

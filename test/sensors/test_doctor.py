@@ -5,9 +5,9 @@ import pytest
 
 from actuator_control.hardware.pin_claims import PinClaims, pin_addresses
 from bringup.deployment import doctor
-from bringup.deployment._board_checks import examine_clocks, examine_supply
-from bringup.deployment._supply import Supply
+from bringup.deployment.board_checks import examine_clocks, examine_supply
 from bringup.deployment.doctor import examine, examine_pins
+from bringup.deployment.supply import Supply
 from bringup.profiles import SHIPPED, load_profile
 from pi import BARE_OVERLAY, Pi
 from tables import edited, write_table

@@ -13,7 +13,7 @@ from rig import Rig
 from sensor_drivers.buses import Registers
 from sensor_drivers.chips import IMUS
 from tables import edited
-from trial_tools.simulator._imus.lsm6dso32 import Lsm6dso32
+from trial_tools.simulator.imus.lsm6dso32 import Lsm6dso32
 from trial_tools.trials.processing import process
 
 

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from bringup.deployment import _offsets
+from bringup.deployment import offsets
 from rig import Rig
 
 SIDES = [(0, 0.2, 1), (1, 0, 0.3), (0.1, 1, 0), (-1, 0.2, 0), (0, -1, -0.2), (0.3, 0, -1)]
@@ -27,10 +27,10 @@ def measured(monkeypatch, sides, *settings, scale=1.0):
     clock = SimpleNamespace(
         sleep=sleep, monotonic=lambda: rig.now_ns / 1e9, monotonic_ns=lambda: rig.now_ns
     )
-    monkeypatch.setattr(_offsets, "time", clock)
-    monkeypatch.setattr(_offsets, "_PATIENCE_S", 5)
-    monkeypatch.setattr(_offsets, "_source_alone", lambda *_: rig.source)
-    (finding,) = _offsets.examine_offsets(rig.profile, True, lambda _: None)
+    monkeypatch.setattr(offsets, "time", clock)
+    monkeypatch.setattr(offsets, "_PATIENCE_S", 5)
+    monkeypatch.setattr(offsets, "_source_alone", lambda *_: rig.source)
+    (finding,) = offsets.examine_offsets(rig.profile, True, lambda _: None)
     return finding
 
 

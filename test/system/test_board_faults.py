@@ -3,7 +3,7 @@
 import sys
 import time
 
-from bringup.supervision._late_reports import write_due_reports
+from bringup.supervision.late_reports import write_due_reports
 from commands import wait_until
 from rescue import KNEE, is_safe
 from tables import pins, read_rows, read_summary

@@ -171,7 +171,7 @@ def test_the_services_trials_are_for_its_group_and_nobody_else(gaitloop, tmp_pat
     os.umask(0o027)
     gaitloop.environment["GAITLOOP_REPORT"] = "later"
     gaitloop(*RUN, "--duration", 1, "--numbered", "--out", "knee")
-    gaitloop.spawn(sys.executable, "-m", "bringup.supervision._late_reports", "knee").wait()
+    gaitloop.spawn(sys.executable, "-m", "bringup.supervision.late_reports", "knee").wait()
     assert (tmp_path / "knee/0001/report.html").exists()
     assert modes([tmp_path / "knee", *made_in(tmp_path / "knee")]) == {"0o640", "0o750"}
 

@@ -14,9 +14,9 @@ from gait_training.evaluation import TOPICS, score_trial, tabulate
 from gait_training.evaluation.valves import KNEE_STRATEGIES, judge_strides
 from tables import edited
 from trial_tools.simulator import Walker
-from trial_tools.simulator._loaded_knee import Build, respond
-from trial_tools.simulator._mishaps import MISHAPS
-from trial_tools.simulator._wearer import can_drive, recorded_walk
+from trial_tools.simulator.loaded_knee import Build, respond
+from trial_tools.simulator.mishaps import MISHAPS
+from trial_tools.simulator.recorded_drive import can_drive, recorded_walk
 from trial_tools.studies.catalog import Trial, find_trials
 from trial_tools.studies.scoring import contacts, gait_percent
 from trial_tools.trials.processing import process

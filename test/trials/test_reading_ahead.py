@@ -15,8 +15,8 @@ from gait_io.tables.rows import RowReader
 from gait_pipeline import Pipeline
 from gait_views.report.results import CODES, read_results
 from trial_tools.simulator import Walker
+from trial_tools.trials.folder import _text
 from trial_tools.trials.processing import _matched, frames, matches, process
-from trial_tools.trials.trial_files import _text
 
 
 @pytest.fixture(scope="module")

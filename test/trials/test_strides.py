@@ -8,7 +8,7 @@ from gait_core.profile import Profile
 from gait_core.states import Event, EventKind, GaitState, Intent, Mode
 from gait_pipeline import Row
 from tables import edited, read_rows, write_table
-from trial_tools.trials.trial_files import TrialWriter
+from trial_tools.trials.folder import TrialWriter
 
 
 def write_trial(folder, stumble_s=None, mode=Mode.LEVEL, source="made up"):

@@ -12,9 +12,9 @@ from gait_core.samples import Frame
 from gait_core.states import Mode
 from gait_io import read_recording
 from gait_pipeline import Pipeline
-from trial_tools.simulator._loaded_knee import Build, respond
-from trial_tools.simulator._mishaps import MISHAPS
-from trial_tools.simulator._wearer import recorded_walk
+from trial_tools.simulator.loaded_knee import Build, respond
+from trial_tools.simulator.mishaps import MISHAPS
+from trial_tools.simulator.recorded_drive import recorded_walk
 from trial_tools.trials.processing import process
 
 WEAKEST = Build(120, 0.5, 0.36)

@@ -17,6 +17,7 @@ from gait_io import Recording, SensorMap, read_recording
 from gait_io.writing import text_cell
 from gait_pipeline import Row
 from gait_views.report import write_report
+from trial_tools.trials.folder import TrialWriter, WholeTrialWriter
 from trial_tools.trials.processing import (
     _recorded_changes,
     check_columns,
@@ -25,7 +26,6 @@ from trial_tools.trials.processing import (
     with_recorded_calibration,
 )
 from trial_tools.trials.symmetry import symmetry
-from trial_tools.trials.trial_files import TrialWriter, WholeTrialWriter
 from trial_tools.wearers.mounting import Calibrating, with_mounting
 from trial_tools.wearers.no_strides import refuse_without_strides
 

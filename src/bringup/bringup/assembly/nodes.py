@@ -67,7 +67,7 @@ def _recording(graph: Graph) -> "Recording":
 
 
 def make_recorder(graph: Graph, wiring: Wiring) -> "RecorderNode":
-    from bringup.deployment._supply import Supply
+    from bringup.deployment.supply import Supply
     from bringup.supervision.hang_watch import HangWatch
     from gait_views.report import write_report
     from trial_tools.nodes.recorder_node import RecorderNode

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from bringup._ros_options.remaps import checked_remaps
 from bringup.assembly.devices import WALK, _claim_pins, check_buses, make_safe
 from bringup.assembly.graph import Graph
 from bringup.network.isolation import claim_address, desk_address, live_domain_id, live_namespace
+from bringup.ros_options.remaps import checked_remaps
 from gait_core.board import check_pins
 from gait_core.errors import UserError
 from gait_core.profile import Profile
@@ -20,13 +20,13 @@ from gait_io import SensorMap, read_recording
 from gait_pipeline import Pipeline
 from sensor_drivers.wiring import check_wiring
 from trial_tools.simulator.feed import Feed
+from trial_tools.trials.folder import make_trial_folder
 from trial_tools.trials.processing import (
     _recorded_changes,
     absent_streams,
     check_columns,
     with_recorded_calibration,
 )
-from trial_tools.trials.trial_files import make_trial_folder
 from trial_tools.wearers.mounting import Calibrating, with_mounting
 from trial_tools.wearers.no_strides import refuse_without_strides
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from bringup.assembly.devices import clear_up
 from bringup.assembly.graph import ACTUATOR, PROCESS_ENVIRONMENT, Graph
 from bringup.assembly.planning import open_trial, plan_demo
-from bringup.bench import _empty_loop, _subscriber, bare_chain
+from bringup.bench import bare_chain, empty_loop, subscriber
 from bringup.bench.measuring import Measured, Rig, rig
 from bringup.network.isolation import desk_address
 from bringup.profiles import load_profile
@@ -69,7 +69,7 @@ def measure_stack(
 def _listen(graph: Graph, seconds: float) -> list[float]:
     with tempfile.TemporaryDirectory() as folder:
         arguments = map(str, (graph.domain_id, graph.namespace, folder, os.getpid()))
-        command = (*_PYTHON, _subscriber.__name__, *arguments)
+        command = (*_PYTHON, subscriber.__name__, *arguments)
         with rig({"subscriber": command}, "subscriber", _GRACE_S) as running:
             running.settle(Path(folder, "flowing").exists, _JOINING_S)
             window = running.measure(seconds)
@@ -80,7 +80,7 @@ def _listen(graph: Graph, seconds: float) -> list[float]:
 
 def _empty_missed_share(rate_hz: float, seconds: float, realtime: Realtime) -> float:
     arguments = (str(rate_hz), str(seconds), realtime.model_dump_json())
-    command = (*_PYTHON, _empty_loop.__name__, *arguments)
+    command = (*_PYTHON, empty_loop.__name__, *arguments)
     return float(subprocess.check_output(command, env=os.environ | PROCESS_ENVIRONMENT))
 
 

@@ -7,7 +7,7 @@ from typing import NoReturn
 
 import typer
 
-from bringup.cli import _doctor, _live, _parts, bench, desk, science, trials
+from bringup.cli import bench, desk, doctor, live, parts, training, trials
 from bringup.cli.output import complain
 from gait_core.errors import UserError
 from gait_core.ros.network import _MIDDLEWARE_ENVIRONMENT
@@ -32,26 +32,26 @@ for command in (
     trials.run,
     trials.replay,
     trials.watch,
-    _live.status,
-    _live.arm,
-    _live.disarm,
-    _live.set_settings,
-    _doctor.doctor,
+    live.status,
+    live.arm,
+    live.disarm,
+    live.set_settings,
+    doctor.doctor,
     trials.make_safe,
     bench.bench,
     desk.analyze,
     desk.calibrate,
     desk.convert,
     desk.profile,
-    _parts.parts,
-    _parts.check,
-    science.evaluate,
-    science.label,
-    science.train,
-    science.sockets,
-    science.compare,
+    parts.parts,
+    parts.check,
+    training.evaluate,
+    training.label,
+    training.train,
+    training.sockets,
+    training.compare,
 ):
-    app.command("set" if command is _live.set_settings else None)(command)
+    app.command("set" if command is live.set_settings else None)(command)
 
 
 def _end_for_want_of_room(error: OSError) -> NoReturn:
@@ -70,7 +70,7 @@ def main() -> None:
     try:
         arguments = sys.argv[1:]
         if "--ros-args" in arguments:
-            from bringup.cli._ros_args import as_own_options
+            from bringup.cli.ros_args import as_own_options
 
             arguments = as_own_options(app, arguments)
         status = app(args=arguments or ["--help"], standalone_mode=False)

@@ -101,7 +101,7 @@ def run(
     """
     from bringup.assembly.planning import plan_run
     from bringup.profiles import load_profile
-    from trial_tools.trials.trial_files import next_numbered
+    from trial_tools.trials.folder import next_numbered
 
     _run(
         plan_run(
@@ -239,14 +239,14 @@ def make_safe(
     It also disarms any leg that drives them. It works without ROS, and even if the leg has hung. It
     accepts every option of `run`, and uses those that say where the pins are.
     """
-    from bringup.supervision._making_safe import make_pins_safe
+    from bringup.supervision.making_safe import make_pins_safe
 
     disarmed = make_pins_safe(profile, overrides or [], models or [], out if sim else None)
     print("Outputs are safe, and the running leg is disarmed." if disarmed else "Outputs are safe.")
 
 
 def _run(graph: "Graph", log_level: str = "info") -> None:
-    from bringup._ros_options.asked import checked_log_level
+    from bringup.ros_options.requests import checked_log_level
     from bringup.supervision.supervisor import TrialError, run_trial
 
     graph = graph.model_copy(update={"log_level": checked_log_level(log_level)})

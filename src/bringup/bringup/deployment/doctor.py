@@ -15,8 +15,8 @@ import numpy as np
 from actuator_control.hardware.simulated_board import SimulatedBoard
 from bringup.assembly.devices import _claim_board, _source_alone
 from bringup.assembly.graph import sensor_nodes
-from bringup.deployment._board_checks import examine_clocks, examine_release, examine_supply
-from bringup.deployment._verdicts import Finding
+from bringup.deployment.board_checks import examine_clocks, examine_release, examine_supply
+from bringup.deployment.verdicts import Finding
 from gait_core.board import Board, LinuxBoard, Pins
 from gait_core.errors import UserError
 from gait_core.matching import Match

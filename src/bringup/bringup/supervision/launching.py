@@ -17,8 +17,6 @@ from launch.actions import (
 from launch.event_handlers import OnProcessExit
 from launch_ros.actions import Node
 
-from bringup._ros_options.asked import SIM_TIME, Asked, from_launch
-from bringup._ros_options.parameters import overrides, refuse_settings
 from bringup.assembly.devices import clear_up
 from bringup.assembly.graph import PROCESS_ENVIRONMENT, RECORDER, Graph
 from bringup.assembly.planning import open_trial, plan_replay, plan_run
@@ -26,6 +24,8 @@ from bringup.cli.options import all_overrides, calibration_choice
 from bringup.network.finding import find_target, target_of
 from bringup.network.rviz import check_rviz, rviz_nodes
 from bringup.profiles import load_profile
+from bringup.ros_options.parameters import overrides, refuse_settings
+from bringup.ros_options.requests import SIM_TIME, Asked, from_launch
 from gait_core.errors import UserError
 from gait_core.profile import Profile
 from launch import LaunchContext, LaunchDescription

@@ -15,14 +15,14 @@ from bringup.assembly.graph import PLAYER, PROCESS_ENVIRONMENT, RECORDER, Graph
 from bringup.assembly.planning import open_trial
 from bringup.deployment import systemd
 from bringup.host import PAUSE_SIGNAL, RESUME_SIGNAL, Host, _nothing_recorded
-from bringup.supervision._late_reports import leave_report, reports_are_left
 from bringup.supervision.hang_watch import HangWatch
 from bringup.supervision.keyboard import keys
+from bringup.supervision.late_reports import leave_report, reports_are_left
 from bringup.supervision.reaping import reap
 from bringup.supervision.ros_process import _check_middleware
 from bringup.supervision.status import Status
 from gait_core.saving import save_text
-from trial_tools.trials._room import room_at
+from trial_tools.trials.disk_space import room_at
 
 if TYPE_CHECKING:
     from trial_tools.nodes.recorder_node import RecorderNode

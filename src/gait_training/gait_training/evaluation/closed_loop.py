@@ -11,9 +11,16 @@ from gait_core.samples import NS_PER_S, Frame
 from gait_io.recording import Floats
 from gait_training.evaluation.running import Figures, Measures, Topic, mean, median
 from gait_training.evaluation.valves import KNEE_STRATEGIES, is_prosthetic_walk, valve_controller
-from trial_tools.simulator._loaded_knee import SEAT_RAD, Build, Response, respond
-from trial_tools.simulator._mishaps import MISHAPS, TRIPS
-from trial_tools.simulator._wearer import RATE_HZ, Drive, Stride, can_drive, rate, recorded_walk
+from trial_tools.simulator.loaded_knee import SEAT_RAD, Build, Response, respond
+from trial_tools.simulator.mishaps import MISHAPS, TRIPS
+from trial_tools.simulator.recorded_drive import (
+    RATE_HZ,
+    Drive,
+    Stride,
+    can_drive,
+    rate,
+    recorded_walk,
+)
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.scoring import VALVE_SHUT
 

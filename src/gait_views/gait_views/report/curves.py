@@ -11,7 +11,7 @@ from gait_io.columns import release
 from gait_io.recording import Floats, Stamps
 from gait_views.report.lines import COMMANDS, CYCLE, STUMBLE, Line
 from gait_views.report.results import WORDS, Results
-from trial_tools.trials._strides import STUMBLE_DETECTION_NS
+from trial_tools.trials.strides import STUMBLE_DETECTION_NS
 
 _POINTS = 101
 _MAX_STRIDE_NS = 3 * NS_PER_S

@@ -22,7 +22,7 @@ _CLIPPED_SHARE = 0.99
 
 class Bno055(ImuChip):
     ID_REGISTER = 0x00
-    TWIN = "trial_tools.simulator._imus.bno055:Bno055"
+    TWIN = "trial_tools.simulator.imus.bno055:Bno055"
     IDS = {0xA0: "BNO055"}
     BYTES_A_READ = 21 + 4
     RATE_CODES = {100: 0}  # how often its processor is documented to renew the registers

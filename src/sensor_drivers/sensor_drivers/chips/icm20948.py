@@ -17,7 +17,7 @@ _ACCEL_LOW_PASSES = {23.9: 4, 50.4: 3, 111.4: 2, 246: 1}
 
 class Icm20948(ImuChip):
     ID_REGISTER = 0x00
-    TWIN = "trial_tools.simulator._imus.icm20948:Icm20948"
+    TWIN = "trial_tools.simulator.imus.icm20948:Icm20948"
     IDS = {0xEA: "ICM-20948"}
     BYTES_A_READ = 4 + 15
     RATE_CODES = {225: 4, 375: 2, 562.5: 1, 1125: 0}

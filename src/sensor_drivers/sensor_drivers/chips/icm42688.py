@@ -14,7 +14,7 @@ _FILTER_DIVISORS = {4: 1, 5: 2, 8: 3, 10: 4, 16: 5, 20: 6}  # of its rate, or of
 
 class Icm42688(ImuChip):
     ID_REGISTER = 0x75
-    TWIN = "trial_tools.simulator._imus.icm42688:Icm42688"
+    TWIN = "trial_tools.simulator.imus.icm42688:Icm42688"
     IDS = {0x47: "ICM-42688-P"}
     BYTES_A_READ = 3 + 15
     RATE_CODES = {200: 7, 500: 15, 1000: 6, 2000: 5}

@@ -8,7 +8,7 @@ _CTRL9_XL, _AS_AFTER_RESET, _DEVICE_CONF = 0x18, 0xE0, 0x02
 
 
 class Ism330dhcx(Lsm6ds3):
-    TWIN = "trial_tools.simulator._imus.ism330dhcx:Ism330dhcx"
+    TWIN = "trial_tools.simulator.imus.ism330dhcx:Ism330dhcx"
     IDS = {0x6B: "ISM330DHCX"}
 
     def _configuration(self) -> Mapping[int, int]:

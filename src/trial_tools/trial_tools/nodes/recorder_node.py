@@ -45,8 +45,8 @@ from gait_io.bags.writer import BagWriter
 from gait_io.stream_builder import StreamBuilder
 from gait_pipeline import Row
 from trial_tools.nodes.recorded_topics import VIEW_TYPES, recorded_types
-from trial_tools.trials._room import room_at
-from trial_tools.trials.trial_files import Reporter, TrialWriter
+from trial_tools.trials.disk_space import room_at
+from trial_tools.trials.folder import Reporter, TrialWriter
 
 _ROW_TOPICS = (GAIT_STATE, INTENT, ACTUATOR_STATE)
 _ROW_WAIT_S = 3 * PATIENT_WAIT_S  # longer than the two later stages can wait together

@@ -11,7 +11,7 @@ import numpy as np
 from gait_core.samples import GRAVITY_M_S2, PA_PER_PSI
 from gait_core.states import Solenoid
 from gait_io.recording import Floats
-from trial_tools.simulator._limb import SEGMENT_M, SHANK_KG_M, SHANK_KG_M2
+from trial_tools.simulator.limb import SEGMENT_M, SHANK_KG_M, SHANK_KG_M2
 
 SERVO_TRAVEL_S = 0.24  # from open to closed: 95° at 0.15 s for each 60°
 

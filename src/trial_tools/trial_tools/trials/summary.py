@@ -7,7 +7,7 @@ from gait_core.samples import NS_PER_S
 from gait_core.states import WARNING_SEPARATOR, Change, EventKind, GateState
 from gait_estimation.plausibility.findings import UNSURE
 from gait_pipeline import Row
-from trial_tools.trials._strides import STUMBLE_DETECTION_NS, OpenStride, Stride, stride_statistics
+from trial_tools.trials.strides import STUMBLE_DETECTION_NS, OpenStride, Stride, stride_statistics
 
 
 class Tally:

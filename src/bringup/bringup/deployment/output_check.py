@@ -8,7 +8,7 @@ from actuator_control.hardware.outputs import Outputs
 from actuator_control.hardware.simulated_board import SimulatedBoard
 from actuator_control.safety.guard import GuardedOutputs
 from bringup.assembly.devices import _claim_board
-from bringup.deployment._verdicts import Finding
+from bringup.deployment.verdicts import Finding
 from gait_core.board import LinuxBoard
 from gait_core.errors import UserError
 from gait_core.profile import Profile

@@ -1,6 +1,6 @@
 """Writes the reports that a service's trials left for later.
 
-Run as `python -m bringup.supervision._late_reports DIR`.
+Run as `python -m bringup.supervision.late_reports DIR`.
 
 A long trial's report takes minutes on a Pi, and a leg that is restarting must not wait for it.
 """
@@ -31,7 +31,7 @@ def write_due_reports(trials: Path) -> bool:
         # Only now, since this also runs beside a leg that is starting, mostly with nothing to do.
         from gait_io import read_recording
         from gait_views.report import write_report
-        from trial_tools.trials._room import room_at
+        from trial_tools.trials.disk_space import room_at
 
         if room_at(trials).spare_bytes <= 0:
             print("gaitloop: reports wait until the disk has room", file=sys.stderr)

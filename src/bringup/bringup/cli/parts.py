@@ -31,7 +31,7 @@ def check(
     Example: gaitloop check --profile knee --set knee.strategy=my_lab:MyKnee
     """
     from bringup.profiles import load_profile
-    from trial_tools.simulator._contract import CHECKS, ContractError
+    from trial_tools.simulator.contract import CHECKS, ContractError
 
     settings = load_profile(profile, all_overrides(overrides, calibration, models))
     failed = False

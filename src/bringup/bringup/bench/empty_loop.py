@@ -1,6 +1,6 @@
 """A loop that does nothing, to show how many turns the machine itself makes a loop miss.
 
-It is scheduled as a control process is: `python -m bringup.bench._empty_loop HZ SECONDS SETTINGS`.
+It is scheduled as a control process is: `python -m bringup.bench.empty_loop HZ SECONDS SETTINGS`.
 """
 
 import sys

@@ -54,7 +54,7 @@ class Supply:
     def _buses(self) -> Buses:
         if not self._sim:
             return LinuxBuses(self._profile.board.kind, self._profile.board.i2c_hz)
-        from trial_tools.simulator._battery import battery_buses
+        from trial_tools.simulator.battery import battery_buses
 
         return battery_buses(self._profile, time.monotonic() - self._began_s)
 

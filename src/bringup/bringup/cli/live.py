@@ -37,7 +37,7 @@ def set_settings(
     """
     import yaml
 
-    from bringup.supervision._remote import running_leg
+    from bringup.supervision.remote import running_leg
 
     if save is not None and save.exists():
         raise UserError(f"{save} exists already: remove it, or give --save another name")
@@ -61,7 +61,7 @@ def set_settings(
 
 def arm(namespace: _Namespace = "") -> None:
     """Let the running leg move its outputs. It waits up to 5 s for the sensors to be healthy."""
-    from bringup.supervision._remote import running_leg
+    from bringup.supervision.remote import running_leg
 
     with running_leg(namespace) as leg:
         leg.arm()
@@ -73,7 +73,7 @@ def disarm(namespace: _Namespace = "") -> None:
 
     A disarmed knee is a locked knee, so warn its wearer first.
     """
-    from bringup.supervision._remote import running_leg
+    from bringup.supervision.remote import running_leg
 
     with running_leg(namespace) as leg:
         leg.disarm()
@@ -85,7 +85,7 @@ def status(namespace: _Namespace = "") -> None:
 
     It also says how each of its nodes is, and which settings have been changed.
     """
-    from bringup.supervision._remote import running_leg
+    from bringup.supervision.remote import running_leg
 
     with running_leg(namespace) as leg:
         for line in leg.status():

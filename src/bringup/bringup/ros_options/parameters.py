@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from bringup._ros_options.asked import SIM_TIME, Asked
 from bringup.assembly.graph import PLAYER, RECORDER, STAGES
+from bringup.ros_options.requests import SIM_TIME, Asked
 from gait_core.errors import UserError
 from gait_core.profile import Profile, read_profile_file
 from gait_core.profile.settings import list_settings

@@ -1,6 +1,6 @@
 """A user's own node, as a tutorial would write it, which notes when each sample's result comes.
 
-`python -m bringup.bench._subscriber DOMAIN NAMESPACE FOLDER OWNER_PID`
+`python -m bringup.bench.subscriber DOMAIN NAMESPACE FOLDER OWNER_PID`
 """
 
 import json

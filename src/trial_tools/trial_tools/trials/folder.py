@@ -19,8 +19,8 @@ from gait_core.saving import Draft, make_folder, naming_failures, save_text, sav
 from gait_core.states import Command, GateState, Intent, Mode, Solenoid
 from gait_io import Recording
 from gait_pipeline import Row
-from trial_tools.trials._strides import Stride
 from trial_tools.trials.processing import models_used
+from trial_tools.trials.strides import Stride
 from trial_tools.trials.summary import Tally
 
 FORMAT_VERSION = 1

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from gait_core.samples import GRAVITY_M_S2
-from trial_tools.simulator._limb import SEGMENT_M
-from trial_tools.simulator._wearer import RATE_HZ, Drive, Stride, rate
+from trial_tools.simulator.limb import SEGMENT_M
+from trial_tools.simulator.recorded_drive import RATE_HZ, Drive, Stride, rate
 
 _STOPPING_S = 0.3
 _TRIP_NM = 25.0  # over `_TRIP_S`, it throws the shank's rate by 5 rad/s

@@ -5,8 +5,8 @@ from typing import Any
 
 import typer
 
-from bringup._ros_options.asked import from_command_line
-from bringup._ros_options.parameters import overrides, refuse_settings, unchecked
+from bringup.ros_options.parameters import overrides, refuse_settings, unchecked
+from bringup.ros_options.requests import from_command_line
 from gait_core.errors import UserError
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from bringup.deployment._supply import UNDERVOLTAGE, Supply
-from bringup.deployment._verdicts import Finding
+from bringup.deployment.supply import UNDERVOLTAGE, Supply
+from bringup.deployment.verdicts import Finding
 from gait_core.board import _PI_LINES
 from gait_core.profile import Profile
 from sensor_drivers.chips import IMUS
