@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from gait_core.models import Model, _Stream
+from gait_core.models import Model, Stream
 from gait_core.networks.sequence_graph import over_time
 from gait_estimation import model_files
 from intent_classifier.model_files import SHIPPED_MODELS
@@ -24,7 +24,7 @@ def rows_for(model, count):
 @pytest.mark.parametrize("name", ["gait", "stumble", "mode", "narx"])
 def test_many_rows_at_once_give_the_very_numbers_of_single_steps(name):
     model = shipped(name)
-    rows, step, stream = rows_for(model, 300), model.stepper(), _Stream(model)
+    rows, step, stream = rows_for(model, 300), model.stepper(), Stream(model)
     mixed = [*stream.steps(rows[:150]), stream.step(rows[150]), *stream.steps(rows[151:])]
     assert mixed == [step(row) for row in rows]
 
@@ -38,7 +38,7 @@ def test_the_default_networks_can_take_many_rows_in_a_call(name):
 @pytest.mark.parametrize("cell", [-1e4, 44, 50, 1e4])  # only the extremes are sure to be clipped
 def test_a_cell_near_its_limit_is_clipped_as_in_single_steps(cell):
     model = shipped("gait")
-    single, together = _Stream(model), _Stream(model)
+    single, together = Stream(model), Stream(model)
     for stream in (single, together):
         stream._turn[1][1][:] = cell
     rows = rows_for(model, 1) * 200

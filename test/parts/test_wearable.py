@@ -7,7 +7,7 @@ import pytest
 from bringup.profiles import load_profile
 from gait_core.states import Change
 from gaitloop import Stream, UserError, analyze
-from trial_tools.trials.processing import _recorded_changes, process
+from trial_tools.trials.processing import process, recorded_changes
 
 HARMFUL = {"knee.stance_closure": 0.7, "knee.yield_rate_deg_s": 120}
 
@@ -51,5 +51,5 @@ def test_the_dwell_of_a_solenoid_cannot_be_tuned():
 def test_a_stored_trial_that_tuned_them_is_made_again_whole(part, values, walk):
     change = Change(stamp_ns=2 * 10**9, asked_ns=10**9, part=part, values=values)
     profile = load_profile(part)
-    assert _recorded_changes(profile, replace(walk, changes=(change,))) == ([change], [])
+    assert recorded_changes(profile, replace(walk, changes=(change,))) == ([change], [])
     assert next(row.changes for row in process(walk, profile, [change]) if row.changes) == (change,)

@@ -11,7 +11,7 @@ from rclpy.parameter import Parameter
 from bringup.profiles import load_profile
 from gait_core.states import Change as Made
 from tables import read_rows, read_summary
-from trial_tools.trials.processing import _recorded_changes
+from trial_tools.trials.processing import recorded_changes
 
 LEG = ("run", "--profile", "knee", "--sim", "--set", "safety.input_timeout_s=2", "--out", "trial")
 
@@ -111,6 +111,6 @@ def test_a_recorded_change_that_does_not_suit_the_profile_is_left_out_by_name(wa
         change("gait", **{"knee.stance_closure": 0.8}),
         change("ankle", **{"ankle.valve_delay_s": 0.1}),
     ]
-    kept, warnings = _recorded_changes(load_profile("knee"), replace(walk, changes=(*bad, good)))
+    kept, warnings = recorded_changes(load_profile("knee"), replace(walk, changes=(*bad, good)))
     assert kept == [good]
     assert [text.split()[4] for text in warnings] == [next(iter(one.values)) for one in bad]

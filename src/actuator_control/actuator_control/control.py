@@ -18,7 +18,7 @@ from gait_core.parts.containment import PartError
 from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_core.states import ActuatorState, Command, GaitState, GateState, Intent, Solenoid
-from gait_core.tuning.changes import Tuning, _is_between_strides
+from gait_core.tuning.changes import Tuning, is_between_strides
 
 _FAULT, _ARMED = GateState.FAULT, GateState.ARMED  # looking a member up is slow
 
@@ -154,7 +154,7 @@ class ActuatorControl:
             # This knee starts locked, and lets go only once it has been straight and steady.
             if self._profile.knee.strategy == "reactive" and gait.walking and new == 1.0 != old:
                 return False
-            return _is_between_strides(gait, watched_ns)
+            return is_between_strides(gait, watched_ns)
 
         wanted = {n: c.run(frame.stamp_ns, step, may_change) for n, c in self._controllers.items()}
         return Command(

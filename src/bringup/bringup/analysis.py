@@ -19,9 +19,9 @@ from gait_pipeline import Row
 from gait_views.report import write_report
 from trial_tools.trials.folder import TrialWriter, WholeTrialWriter
 from trial_tools.trials.processing import (
-    _recorded_changes,
     check_columns,
     process,
+    recorded_changes,
     settings_for,
     with_recorded_calibration,
 )
@@ -103,7 +103,7 @@ class Analysis:
                 "it, or if this IMU was on the shank, add --map shank=thigh"
             ) from None
         profile, of_mounting = with_mounting(profile, recording, str(path), self.calibrating)
-        changes, left_out = _recorded_changes(profile, recording) if self.tuning else ([], [])
+        changes, left_out = recorded_changes(profile, recording) if self.tuning else ([], [])
         warnings += of_mounting + left_out
         writer = WholeTrialWriter(folder, profile, path.name, warnings)
         rows: Iterable[Row] = process(recording, profile, changes)

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from actuator_control.safety.guard import GuardedOutputs
-from bringup.assembly.devices import GUARD_PID, _claim_pins, open_outputs
+from bringup.assembly.devices import GUARD_PID, claim_pins, open_outputs
 from bringup.assembly.graph import ACTUATOR, PLAYER, RECORDER, Graph
 from bringup.assembly.nodes import make_actuator, make_node, make_player, make_recorder
 from bringup.deployment import systemd
@@ -148,7 +148,7 @@ def _record(graph: Graph) -> None:
         host.spin(partial(_is_over, host, graph))
         if not recorder.finished:  # the loop is stopping too, so let its last rows arrive
             host.spin(recorder.drained())
-    if failure := _nothing_recorded(graph, recorder):
+    if failure := nothing_recorded(graph, recorder):
         sys.exit(f"gaitloop: {failure}")
 
 
@@ -157,7 +157,7 @@ def _print(line: str) -> None:
         print(line, flush=True)
 
 
-def _nothing_recorded(graph: Graph, recorder: "RecorderNode") -> str:
+def nothing_recorded(graph: Graph, recorder: "RecorderNode") -> str:
     if recorder.summary is None or recorder.summary["samples"]:
         return ""
     if graph.kind == "run" and graph.profile.sensors.source == "topics":
@@ -189,7 +189,7 @@ def _control(graph: Graph, names: Sequence[str]) -> None:
         if ACTUATOR in names and (outputs := open_outputs(graph)):
             guarded = stack.enter_context(GuardedOutputs(outputs, graph.profile.safety))
             (graph.folder / GUARD_PID).write_text(str(guarded.guard_pid))
-            claims = stack.enter_context(_claim_pins(graph))  # which the guard must not share
+            claims = stack.enter_context(claim_pins(graph))  # which the guard must not share
         host = stack.enter_context(Host(graph))
         for name in names:
             node = host.add(

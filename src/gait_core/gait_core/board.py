@@ -21,7 +21,7 @@ FoundT = TypeVar("FoundT")
 _BUSY_WAIT_S = 2.0  # a line stays held for a moment after its holder is told to go
 
 # Header pin: the GPIO line, which is the same on every Pi.
-_PI_LINES = {
+PI_LINES = {
     7: 4,
     11: 17,
     12: 18,
@@ -56,7 +56,7 @@ _PI_PWM_OVERLAY = "dtoverlay=pwm-2chan,pin=12,func=4,pin2=13,func2=4"
 _PI_OVERLAY = f"add {_PI_PWM_OVERLAY} to /boot/firmware/config.txt"
 HEADERS = {
     "pi4": Header(
-        {pin: (("pinctrl-bcm2711", "pinctrl-bcm2835"), line) for pin, line in _PI_LINES.items()},
+        {pin: (("pinctrl-bcm2711", "pinctrl-bcm2835"), line) for pin, line in PI_LINES.items()},
         {
             32: ("20c000.pwm", 0),
             12: ("20c000.pwm", 0),
@@ -66,7 +66,7 @@ HEADERS = {
         _PI_OVERLAY,
     ),
     "pi5": Header(
-        {pin: (("pinctrl-rp1",), line) for pin, line in _PI_LINES.items()},
+        {pin: (("pinctrl-rp1",), line) for pin, line in PI_LINES.items()},
         {pin: ("1f00098000.pwm", channel) for channel, pin in enumerate((32, 33, 12, 35))},
         _PI_OVERLAY,
     ),
@@ -200,7 +200,7 @@ class Pins:
         read = getattr(self._board, "_pwm_routes", None)
         if self.kind == "coral" or read is None or (functions := read(chip)) is None:
             return None
-        lines = {pin: _PI_LINES[pin] for pin in sorted(self._header.pwm)}
+        lines = {pin: PI_LINES[pin] for pin in sorted(self._header.pwm)}
         return [p for p, n in lines.items() if functions.get(n) in (_PI_PWM_FUNCTIONS[n], "pwm0")]
 
     def _pwm_mend(self, pin: int) -> str:

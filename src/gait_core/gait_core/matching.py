@@ -35,7 +35,7 @@ class Match:
     news: dict[str, list[Any]] = field(default_factory=dict)
 
 
-def _simultaneous(streams: Sequence[str], rows: Iterable[Sequence[Stamped]]) -> Iterator[Match]:
+def in_step_matches(streams: Sequence[str], rows: Iterable[Sequence[Stamped]]) -> Iterator[Match]:
     """What `Matcher` gives for streams that share their rising stamps, and so need no matching."""
     companions = list(enumerate(streams))[1:]
     for row in rows:

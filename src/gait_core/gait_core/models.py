@@ -83,7 +83,7 @@ class Model:
 
     def stepper(self) -> Callable[[Sequence[float]], list[float]]:
         """`run` for one stream of rows. It keeps the state itself, and allocates no arrays."""
-        return _Stream(self).step
+        return Stream(self).step
 
     @cached_property
     def _many_steps(self) -> tuple[Any, float] | None:
@@ -104,7 +104,7 @@ class Model:
         return session, float(clipped.max())
 
 
-class _Stream:
+class Stream:
     """One stream of rows through a model, taken singly or many at once, with the same results."""
 
     def __init__(self, model: Model) -> None:

@@ -11,7 +11,7 @@ from gait_core.parts.containment import PartError
 from gait_core.profile import Profile
 from gait_core.samples import Frame, sagittal_columns
 from gait_core.states import WARNING_SEPARATOR, GaitState
-from gait_core.tuning.changes import Tuning, _saw_a_stride
+from gait_core.tuning.changes import Tuning, saw_a_stride
 from gait_estimation.angles.joints import Angles
 from gait_estimation.emg import EmgEnvelope
 from gait_estimation.estimates import Estimate, Estimates
@@ -129,7 +129,7 @@ def _may_change(old: Estimate, new: Estimate, watched_ns: int) -> bool:
     if (state := old[0]) is None or new[0] is None:
         return False
     if not state.walking:
-        return _saw_a_stride(state, watched_ns)
+        return saw_a_stride(state, watched_ns)
     # A method needs two heel strikes to know the stride's length.
     low, high = _QUIET_PERCENT
-    return _saw_a_stride(state, watched_ns // 3) and low <= (state.gait_percent or low) <= high
+    return saw_a_stride(state, watched_ns // 3) and low <= (state.gait_percent or low) <= high

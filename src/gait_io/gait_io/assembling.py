@@ -18,7 +18,7 @@ from gait_io.columns import blocks, derived, glimpse
 from gait_io.meaning.column_choice import choose
 from gait_io.meaning.map_expressions import absent, listed, options
 from gait_io.meaning.scaling import Scaler, in_si
-from gait_io.recording import Floats, Recording, Stamps, Stream, _check_rate
+from gait_io.recording import Floats, Recording, Stamps, Stream, check_rate
 
 _OWN_RATE_SHARE = 0.15
 _MAX_SHARED_ROWS = 0.01
@@ -91,7 +91,7 @@ class _Assembly:
             if lead is None:
                 lead = piece
                 is_table = all(self._plan[column].channel.number for column in piece.columns)
-                _check_rate(piece.stamps_ns, piece.track.origin, is_table)
+                check_rate(piece.stamps_ns, piece.track.origin, is_table)
             if piece is not lead and not self._overlaps(name, lead, piece):
                 continue
             if name.startswith("imu/"):

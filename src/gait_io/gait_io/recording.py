@@ -18,21 +18,21 @@ from gait_io.columns import blocks, derived
 Floats = NDArray[np.float64]
 Stamps = NDArray[np.int64]
 
-_MIN_RATE_HZ = 10
-_MAX_RATE_HZ = 20_000
+MIN_RATE_HZ = 10
+MAX_RATE_HZ = 20_000
 
 
 def to_stamps_ns(time_s: Floats) -> Stamps:
     return derived(lambda block: np.rint(block * NS_PER_S), time_s, typecode="q")
 
 
-def _check_rate(stamps_ns: Stamps, origin: str, is_table: bool = False) -> Timing | None:
+def check_rate(stamps_ns: Stamps, origin: str, is_table: bool = False) -> Timing | None:
     found = timing(stamps_ns)
-    if found and not _MIN_RATE_HZ * 0.999 <= found.rate_hz <= _MAX_RATE_HZ:
+    if found and not MIN_RATE_HZ * 0.999 <= found.rate_hz <= MAX_RATE_HZ:
         unit = "their unit, as in --map time_unit=ms or a header of `time (ms)`, or " * is_table
         raise UserError(
-            f"{origin} has {found.rate_hz:.3g} samples a second, and {_MIN_RATE_HZ} to "
-            f"{_MAX_RATE_HZ} are needed: if its times are wrong, give {unit}the rate, as in "
+            f"{origin} has {found.rate_hz:.3g} samples a second, and {MIN_RATE_HZ} to "
+            f"{MAX_RATE_HZ} are needed: if its times are wrong, give {unit}the rate, as in "
             "--map rate_hz=100"
         )
     return found
@@ -102,7 +102,7 @@ class Recording:
         """Refuses an impossible rate, and warns of gaps, uneven rates and plainly wrong units."""
         from gait_io.meaning.scaling import unit_warnings  # which needs this module
 
-        found = _check_rate(self.lead.stamps_ns, origin)
+        found = check_rate(self.lead.stamps_ns, origin)
         of_time = found.warnings() if found else []
         for name, stream in self.streams.items():
             if name.startswith("imu/") and stream.stamps_ns is not self.lead.stamps_ns:

@@ -22,7 +22,7 @@ from gait_io.sensor_map import SensorMap
 from gait_io.tables.source import open_table
 from gait_io.tables.source_lines import open_lines
 
-_BAG_SIGNS = ("bag", "metadata.yaml", "*.mcap")
+BAG_SIGNS = ("bag", "metadata.yaml", "*.mcap")
 _BAG_SUFFIXES = {".mcap", ".db3", ".bag"}
 _TABLE_NAME = re.compile(r"[^.].*\.(csv|tsv|txt|sto|xlsx)(\.gz)?", re.IGNORECASE)
 # What these readers multiply by. They fix every unit that is not here.
@@ -82,9 +82,9 @@ def _own_reader(path: Path) -> vendors.Reader | None:
 
 def _open(path: Path, sensor_map: SensorMap) -> Source:
     if _is_bag(path):
-        from gait_io.bags.reader import _open_bag  # tables need no ROS
+        from gait_io.bags.reader import open_bag  # tables need no ROS
 
-        return _open_bag(path / "bag" if (path / "bag").is_dir() else path, sensor_map)
+        return open_bag(path / "bag" if (path / "bag").is_dir() else path, sensor_map)
     if reader := _own_reader(path):
         return as_source(reader(path, sensor_map), path, _SCALED_BY.get(reader))
     return open_table(path, sensor_map.pairs)
@@ -97,7 +97,7 @@ def tables_in(folder: Path) -> list[Path]:
 
 
 def _is_plain_folder(path: Path) -> bool:
-    return path.is_dir() and not any(map(any, map(path.glob, _BAG_SIGNS)))
+    return path.is_dir() and not any(map(any, map(path.glob, BAG_SIGNS)))
 
 
 def _trials_with_gyro(tables: list[Path], sensor_map: SensorMap) -> list[list[Path]]:

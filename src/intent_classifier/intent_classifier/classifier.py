@@ -10,7 +10,7 @@ from gait_core.parts.containment import PartError, PartSlot, sound
 from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_core.states import Event, EventKind, GaitState, Intent, Mode
-from gait_core.tuning.changes import Tuning, _is_between_strides
+from gait_core.tuning.changes import Tuning, is_between_strides
 from intent_classifier.leg_input import THIGH
 from intent_classifier.protocols import ModeVerdict, Verdict
 
@@ -66,7 +66,7 @@ class IntentClassifier:
 
         def may_change(old: Any, new: Any, watched_ns: int) -> bool:
             alarmed = any(isinstance(one, Verdict) and one.stumble for one in (old, new))
-            return not alarmed and _is_between_strides(gait, watched_ns)
+            return not alarmed and is_between_strides(gait, watched_ns)
 
         detector, classifier = self._methods.get("stumble"), self._methods.get("mode")
         try:

@@ -15,7 +15,7 @@ from gait_core.board import Line, LinuxBoard, Pins, explained
 
 _I2C_TIMEOUT, _TIMEOUT_UNIT_S = 0x0702, 0.01  # from linux/i2c-dev.h
 _LONGEST_TRANSFER_CLOCKS = 9 * 100
-_AUTO_PORT = "auto"
+AUTO_PORT = "auto"
 
 
 class I2c(Protocol):
@@ -44,14 +44,14 @@ class Buses(Protocol):
         """Raises `OSError`, since a port comes and goes with its plug."""
 
 
-def _longest_transfer_s(i2c_hz: int) -> float:
+def longest_transfer_s(i2c_hz: int) -> float:
     """What none on a healthy bus takes, even when a Pi 4's idle core has slowed its clock."""
     return max(0.008, 2.5 * _LONGEST_TRANSFER_CLOCKS / i2c_hz)
 
 
-def _timeout_units(i2c_hz: int) -> int:
+def timeout_units(i2c_hz: int) -> int:
     """One more, since the kernel counts in ticks, and the first may come at once."""
-    return math.ceil(_longest_transfer_s(i2c_hz) / _TIMEOUT_UNIT_S) + 1
+    return math.ceil(longest_transfer_s(i2c_hz) / _TIMEOUT_UNIT_S) + 1
 
 
 def _only_port(folder: Path) -> str:
@@ -73,7 +73,7 @@ class LinuxBuses:
         def open_it() -> I2c:
             i2c = periphery.I2C(path)
             # The kernel's own is a second, for each transfer on a hung bus.
-            fcntl.ioctl(i2c.fd, _I2C_TIMEOUT, _timeout_units(self._i2c_hz))
+            fcntl.ioctl(i2c.fd, _I2C_TIMEOUT, timeout_units(self._i2c_hz))
             return i2c
 
         return explained(open_it, path, mend)
@@ -87,7 +87,7 @@ class LinuxBuses:
         return Pins(LinuxBoard(), self._board_kind).input(pin)
 
     def port(self, path: str, baud: int) -> Port:
-        path = _only_port(Path("/dev")) if path == _AUTO_PORT else path
+        path = _only_port(Path("/dev")) if path == AUTO_PORT else path
         return serial.Serial(path, baud, timeout=0, exclusive=True)
 
 

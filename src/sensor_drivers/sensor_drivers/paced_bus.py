@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import periphery
 
-from sensor_drivers.buses import I2c, _longest_transfer_s
+from sensor_drivers.buses import I2c, longest_transfer_s
 from sensor_drivers.protocols import ChipError
 
 # One slow transfer may only mean that this process was interrupted. Several in a row do not.
@@ -20,7 +20,7 @@ class PacedBus:
 
     def __init__(self, bus: I2c, i2c_hz: int, clock: Callable[[], float]) -> None:
         self._bus, self._clock = bus, clock
-        self._slow_s = _longest_transfer_s(i2c_hz)
+        self._slow_s = longest_transfer_s(i2c_hz)
         self._slow_ones, self._blocked_s = 0, 0.0
         self._resting_until_s, self._cause = -math.inf, ""
 

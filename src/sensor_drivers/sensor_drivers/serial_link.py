@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from gait_core.profile.sensors import OTHER_LEG, TIME_COLUMN, Sensors
 from gait_core.samples import MARKER, NS_PER_S, STANDARD_GRAVITY_M_S2, Sample
-from sensor_drivers.buses import _AUTO_PORT, Buses, Port
+from sensor_drivers.buses import AUTO_PORT, Buses, Port
 from sensor_drivers.conversion import conversion
 from sensor_drivers.device_clock import DeviceClock
 from sensor_drivers.lines import LineParser
@@ -66,7 +66,7 @@ class SerialSource:
             self._recent | dict.fromkeys([self._failure] * bool(self._failure)),
             {},
         )
-        port = "the serial port" if self._link.port == _AUTO_PORT else self._link.port
+        port = "the serial port" if self._link.port == AUTO_PORT else self._link.port
         return [Trouble(f"{port}: {text}", text == self._failure) for text in texts]
 
     def close(self) -> None:

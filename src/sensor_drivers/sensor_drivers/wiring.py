@@ -48,7 +48,7 @@ def _share(who: str, uses: list[_Use], mend: str) -> float:
     return share
 
 
-def _busiest_slot_s(profile: Profile) -> tuple[float, float]:
+def busiest_slot_s(profile: Profile) -> tuple[float, float]:
     """How long the buses take when every sensor is due at once, and the shortest period."""
     uses = _chip_uses(profile)
     return sum(use.busy_s for use in uses), 1 / max(use.rate_hz for use in uses)

@@ -40,13 +40,13 @@ def open_outputs(graph: Graph) -> Outputs | None:
         return None  # it runs, and cannot be armed
 
 
-def _claim_pins(graph: Graph) -> PinClaims:
+def claim_pins(graph: Graph) -> PinClaims:
     drives_pins = graph.kind != "replay" and graph.profile.board.outputs
     addresses = pin_addresses(graph.profile, graph.folder if graph.sim else None)
     return PinClaims(addresses if drives_pins else {})
 
 
-def _claim_board(simulated_in: Path | None) -> PinClaims:
+def claim_board(simulated_in: Path | None) -> PinClaims:
     """Every pin, so that no leg runs beside a check, whichever pins it has."""
     knee = build_profile({"knee": {"strategy": "reactive"}, "intent": {"stumble": "learned"}})
     start = pin_addresses(knee, simulated_in)["valve"].rstrip(string.digits)
@@ -56,7 +56,7 @@ def _claim_board(simulated_in: Path | None) -> PinClaims:
         raise UserError("a leg is running on this board, or another check is: stop it") from None
 
 
-def _source_alone(profile: Profile, node: str, sim: bool) -> Source:
+def source_alone(profile: Profile, node: str, sim: bool) -> Source:
     """For reading sensors with no graph."""
     if not sim:
         return make_source(node, profile, LinuxBuses(profile.board.kind, profile.board.i2c_hz))
@@ -100,7 +100,7 @@ def check_buses(graph: Graph) -> None:
 
 def open_source(graph: Graph, node: str) -> Source:
     if not graph.sim:
-        return _source_alone(graph.profile, node, sim=False)
+        return source_alone(graph.profile, node, sim=False)
     from trial_tools.simulator.bench import simulated_source
     from trial_tools.simulator.feed import Feed
 

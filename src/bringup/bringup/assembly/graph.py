@@ -10,13 +10,13 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from gait_core.clock import StampClock
 from gait_core.profile import Profile
-from gait_core.ros.network import _MIDDLEWARE_ENVIRONMENT
+from gait_core.ros.network import MIDDLEWARE_ENVIRONMENT
 from gait_core.saving import save_text
 from gait_core.states import Change
 
 HOST_MODULE = "bringup.host"
 PROCESS_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1"}  # numpy's idle threads would spin
-PROCESS_ENVIRONMENT |= _MIDDLEWARE_ENVIRONMENT
+PROCESS_ENVIRONMENT |= MIDDLEWARE_ENVIRONMENT
 RECORDER = "recorder"
 ACTUATOR = "actuator"
 PLAYER = "player"

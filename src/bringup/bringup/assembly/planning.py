@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bringup.assembly.devices import WALK, _claim_pins, check_buses, make_safe
+from bringup.assembly.devices import WALK, check_buses, claim_pins, make_safe
 from bringup.assembly.graph import Graph
 from bringup.network.isolation import claim_address, desk_address, live_domain_id, live_namespace
 from bringup.ros_options.remaps import checked_remaps
@@ -22,9 +22,9 @@ from sensor_drivers.wiring import check_wiring
 from trial_tools.simulator.feed import Feed
 from trial_tools.trials.folder import make_trial_folder
 from trial_tools.trials.processing import (
-    _recorded_changes,
     absent_streams,
     check_columns,
+    recorded_changes,
     with_recorded_calibration,
 )
 from trial_tools.wearers.mounting import Calibrating, with_mounting
@@ -125,7 +125,7 @@ def plan_replay(
     profile, of_mounting = with_mounting(profile, recording, str(path), calibrating)
     warnings += of_mounting
     refuse_without_strides(recording, profile, str(path))
-    changes, left_out = _recorded_changes(profile, recording) if tuning else ([], [])
+    changes, left_out = recorded_changes(profile, recording) if tuning else ([], [])
     domain_id, namespace = desk_address()
     return Graph(
         kind="replay",
@@ -151,7 +151,7 @@ def open_trial(graph: Graph) -> socket.socket:
     claim = claim_address(graph.domain_id, graph.namespace)
     try:
         if not graph.sim:
-            _claim_pins(graph).close()  # refuses another leg's pins before they are touched
+            claim_pins(graph).close()  # refuses another leg's pins before they are touched
             make_safe(graph)  # and finds a fault in the wiring before there is a folder
             check_buses(graph)
         make_trial_folder(graph.folder)

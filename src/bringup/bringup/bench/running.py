@@ -10,7 +10,7 @@ from typing import Any
 
 from bringup.bench.desk import analysis_speed, stage_costs
 from bringup.bench.measuring import Measured, pooled
-from bringup.bench.stacks import _empty_missed_share, measure_bare_chain, measure_stack, soak
+from bringup.bench.stacks import empty_missed_share, measure_bare_chain, measure_stack, soak
 from bringup.profiles import load_profile
 
 FORMAT_VERSION = 1
@@ -55,7 +55,7 @@ def run_bench(
         announce(f"knee at {_FAST_HZ} Hz, and an empty loop {of_round}")
         fast = [*overrides, f"sensors.imu.rate_hz={_FAST_HZ}"]
         runs[_FAST].append(measure_stack("knee", True, run_s, fast))
-        empty_shares.append(_empty_missed_share(_FAST_HZ, run_s, knee.realtime))
+        empty_shares.append(empty_missed_share(_FAST_HZ, run_s, knee.realtime))
     announce("stages and analyze")
     result = {
         "format_version": FORMAT_VERSION,

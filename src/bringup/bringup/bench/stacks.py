@@ -78,7 +78,7 @@ def _listen(graph: Graph, seconds: float) -> list[float]:
     return [(end - start) / 1e9 for start, end in timed if window.covers(start)]
 
 
-def _empty_missed_share(rate_hz: float, seconds: float, realtime: Realtime) -> float:
+def empty_missed_share(rate_hz: float, seconds: float, realtime: Realtime) -> float:
     arguments = (str(rate_hz), str(seconds), realtime.model_dump_json())
     command = (*_PYTHON, empty_loop.__name__, *arguments)
     return float(subprocess.check_output(command, env=os.environ | PROCESS_ENVIRONMENT))

@@ -10,7 +10,7 @@ import typer
 from bringup.cli import bench, desk, doctor, live, parts, training, trials
 from bringup.cli.output import complain
 from gait_core.errors import UserError
-from gait_core.ros.network import _MIDDLEWARE_ENVIRONMENT
+from gait_core.ros.network import MIDDLEWARE_ENVIRONMENT
 from gait_core.saving import NO_ROOM
 
 _EXTRAS = dict.fromkeys(("onnx", "skl2onnx", "sklearn", "torch"), "train")
@@ -64,7 +64,7 @@ def _end_for_want_of_room(error: OSError) -> NoReturn:
 
 
 def main() -> None:
-    os.environ.update(_MIDDLEWARE_ENVIRONMENT)
+    os.environ.update(MIDDLEWARE_ENVIRONMENT)
     # Users' file names and our own ° must not stop a command on a terminal that lacks them.
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from bringup.cli.options import (
+    CalibrationOrAuto,
     Jobs,
     MapOption,
     Models,
@@ -13,8 +14,7 @@ from bringup.cli.options import (
     Out,
     OutFile,
     Overrides,
-    _CalibrationOrAuto,
-    _Untuned,
+    Untuned,
     all_overrides,
     calibration_choice,
 )
@@ -34,9 +34,9 @@ def analyze(
     jobs: Jobs = 1,
     maps: MapOption = None,
     overrides: Overrides = None,
-    calibration: _CalibrationOrAuto = None,
+    calibration: CalibrationOrAuto = None,
     models: Models = None,
-    untuned: _Untuned = False,
+    untuned: Untuned = False,
 ) -> None:
     """Find the strides, terrain and stumbles in recordings.
 
@@ -143,7 +143,7 @@ def convert(
         typer.Argument(metavar="PATH", help="One or more sources, and last the destination."),
     ],
     maps: MapOption = None,
-    calibration: _CalibrationOrAuto = None,
+    calibration: CalibrationOrAuto = None,
 ) -> None:
     """Save a recording as gaitloop's own table, or as a ROS bag.
 

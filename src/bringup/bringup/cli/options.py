@@ -36,7 +36,7 @@ CalibrationOption = Annotated[
         help="A file from `gaitloop calibrate`, which says how the sensors sit on the wearer.",
     ),
 ]
-_CalibrationOrAuto = Annotated[
+CalibrationOrAuto = Annotated[
     Path | None,
     typer.Option(
         "--calibration",
@@ -68,7 +68,7 @@ Jobs = Annotated[
     int, typer.Option("--jobs", metavar="N", min=1, help="How many processes to work with at once.")
 ]
 OutFile = Annotated[Path, typer.Option("--out", metavar="FILE", help="The file to write.")]
-_Untuned = Annotated[
+Untuned = Annotated[
     bool,
     typer.Option(
         "--untuned", help="Ignore the changes that `gaitloop set` made during the recorded trial."

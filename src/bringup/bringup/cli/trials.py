@@ -11,13 +11,13 @@ import typer
 
 from bringup.cli.options import (
     CalibrationOption,
+    CalibrationOrAuto,
     MapOption,
     Models,
     Out,
     Overrides,
     ProfileOption,
-    _CalibrationOrAuto,
-    _Untuned,
+    Untuned,
     all_overrides,
     calibration_choice,
 )
@@ -138,9 +138,9 @@ def replay(
     processes: Processes = False,
     maps: MapOption = None,
     overrides: Overrides = None,
-    calibration: _CalibrationOrAuto = None,
+    calibration: CalibrationOrAuto = None,
     models: Models = None,
-    untuned: _Untuned = False,
+    untuned: Untuned = False,
     log_level: _LogLevel = "info",
 ) -> None:
     """Play a recording through the leg's ROS nodes.

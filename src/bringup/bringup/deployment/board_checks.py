@@ -5,7 +5,7 @@ from pathlib import Path
 
 from bringup.deployment.supply import UNDERVOLTAGE, Supply
 from bringup.deployment.verdicts import Finding
-from gait_core.board import _PI_LINES
+from gait_core.board import PI_LINES
 from gait_core.profile import Profile
 from sensor_drivers.chips import IMUS
 
@@ -36,7 +36,7 @@ def examine_release(profile: Profile, kind: str, root: Path) -> Iterator[Finding
         yield Finding("ok", "kernel", "lets go of a pin when the process that holds it dies")
     for name in ("plantarflex", "dorsiflex"):
         pin, active_low = profile.header_pins()[name], profile.ankle.active_low
-        starts_high = kind != "coral" and _PI_LINES.get(pin, 99) <= _LAST_PULLED_UP_LINE
+        starts_high = kind != "coral" and PI_LINES.get(pin, 99) <= _LAST_PULLED_UP_LINE
         if starts_high != active_low:
             yield Finding(
                 "warn",

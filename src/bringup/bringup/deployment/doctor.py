@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from actuator_control.hardware.simulated_board import SimulatedBoard
-from bringup.assembly.devices import _claim_board, _source_alone
+from bringup.assembly.devices import claim_board, source_alone
 from bringup.assembly.graph import sensor_nodes
 from bringup.deployment.board_checks import examine_clocks, examine_release, examine_supply
 from bringup.deployment.verdicts import Finding
@@ -28,7 +28,7 @@ from sensor_drivers.chips import IMUS
 from sensor_drivers.chips.imu import ImuChip
 from sensor_drivers.protocols import Source
 from sensor_drivers.sources import ChipSource
-from sensor_drivers.wiring import _busiest_slot_s, check_wiring
+from sensor_drivers.wiring import busiest_slot_s, check_wiring
 
 _LISTEN_S = 1.0
 _FIRST_SAMPLE_S = {"serial": 4.5}  # a board restarts when its port is opened
@@ -45,7 +45,7 @@ _MOST_OFFSET_SHARE = 0.45
 def examine(profile: Profile, sim: bool = False, root: Path = Path("/")) -> Iterator[Finding]:
     with tempfile.TemporaryDirectory() as folder:
         try:  # setting its chips up again would stop a leg that somebody may be standing on
-            _claim_board(Path(folder) if sim else None).close()
+            claim_board(Path(folder) if sim else None).close()
         except UserError as error:
             yield Finding("FAIL", "board", str(error))
             return
@@ -88,7 +88,7 @@ def _wiring(profile: Profile, sim: bool, root: Path) -> Iterator[Finding]:
         else:
             yield Finding("ok", bus, f"busy {share:.0%} of the time")
     if profile.sensors.source == "board":
-        busy_s, slot_s = _busiest_slot_s(profile)
+        busy_s, slot_s = busiest_slot_s(profile)
         text = f"can take {1000 * busy_s:.1f} ms of the {1000 * slot_s:.3g} ms between two samples"
         if busy_s > _MOST_OF_A_SLOT * slot_s:
             mend = "so expect missed samples: lower the highest rate, or run with --processes"
@@ -99,7 +99,7 @@ def _wiring(profile: Profile, sim: bool, root: Path) -> Iterator[Finding]:
 
 
 def _sensors(node: str, profile: Profile, sim: bool) -> Iterator[Finding]:
-    with closing(_source_alone(profile, node, sim)) as source:
+    with closing(source_alone(profile, node, sim)) as source:
         heard = _listen(source, _FIRST_SAMPLE_S.get(node, 1.0))
         troubles = source.troubles()
     for trouble in troubles:

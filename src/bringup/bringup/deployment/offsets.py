@@ -12,7 +12,7 @@ from contextlib import closing
 
 import numpy as np
 
-from bringup.assembly.devices import _claim_board, _source_alone
+from bringup.assembly.devices import claim_board, source_alone
 from bringup.deployment.verdicts import Finding
 from gait_core.errors import UserError
 from gait_core.profile import Profile
@@ -78,10 +78,10 @@ def examine_offsets(profile: Profile, sim: bool, say: Callable[[str], None]) -> 
             "the offsets in your own driver"
         )
     if not sim:
-        _claim_board(None).close()
+        claim_board(None).close()
     poses = {f"imu/{segment}": Poses(sensors.imu.rate_hz) for segment in sensors.imu.segments}
     node = "serial" if sensors.source == "serial" else "imu"
-    with closing(_source_alone(profile, node, sim)) as source:
+    with closing(source_alone(profile, node, sim)) as source:
         say("Rest the leg for a second upright, upside down, and on its front, back and each side.")
         deadline_s = time.monotonic() + _PATIENCE_S
         while time.monotonic() < deadline_s and not all(map(Poses.are_enough, poses.values())):

@@ -7,7 +7,7 @@ from pathlib import Path
 from actuator_control.hardware.outputs import Outputs
 from actuator_control.hardware.simulated_board import SimulatedBoard
 from actuator_control.safety.guard import GuardedOutputs
-from bringup.assembly.devices import _claim_board
+from bringup.assembly.devices import claim_board
 from bringup.deployment.verdicts import Finding
 from gait_core.board import LinuxBoard
 from gait_core.errors import UserError
@@ -28,7 +28,7 @@ def examine_outputs(profile: Profile, simulated_in: Path | None, ask: Ask) -> It
     wired = profile.header_pins().keys() - {"marker"}
     if not (profile.board.outputs and wired):
         raise UserError("this profile drives no output: leave out --outputs")
-    with _claim_board(simulated_in):
+    with claim_board(simulated_in):
         _confirm(profile, ask)
         board = LinuxBoard() if simulated_in is None else SimulatedBoard(profile, simulated_in)
         outputs = Outputs(profile, board)

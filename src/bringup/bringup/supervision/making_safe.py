@@ -13,7 +13,7 @@ from bringup.profiles import profile_settings
 from gait_core.board import Board, LinuxBoard
 from gait_core.errors import UserError
 from gait_core.profile import Profile
-from gait_core.profile.loading import _merged, _without_importing
+from gait_core.profile.loading import merged_settings, without_importing
 
 _PIN_SECTIONS = ("board", "knee", "ankle")
 # Whatever a strategy could ask for, so that the profile's other sections need not be read.
@@ -32,7 +32,7 @@ def make_pins_safe(
     """
     whole, profile, mistake = profile_settings(name), None, ""
     try:
-        profile = _without_importing(whole, [*_model_settings(models), *overrides])
+        profile = without_importing(whole, [*_model_settings(models), *overrides])
     except UserError as error:
         mistake = str(error)
     try:
@@ -54,13 +54,13 @@ def _part_of(
 ) -> Profile:
     settings = {key: value for key, value in whole.items() if key in sections} | _ANY_INPUTS
     wanted = [one for one in overrides if re.split("[.=]", one)[0].strip() in sections]
-    merged = _merged(settings, wanted)
+    merged = merged_settings(settings, wanted)
     # A controller that is not installed has the same pins as one that is.
     for section, ours in (("knee", "default_stance"), ("ankle", "gait_percent")):
         own = merged.get(section)
         if isinstance(own, dict) and own.get("strategy", "none") != "none":
             own["strategy"] = ours
-    return _without_importing(merged)
+    return without_importing(merged)
 
 
 def _model_settings(models: Sequence[Path]) -> list[str]:

@@ -13,7 +13,7 @@ from bringup.supervision.hang_watch import HUNG
 from bringup.supervision.ros_process import RosProcess
 from gait_core.errors import UserError
 from gait_core.profile import Profile
-from gait_core.profile.loading import _without_importing
+from gait_core.profile.loading import without_importing
 from gait_core.profile.settings import list_settings
 from gait_core.profile.wearable import check_wearable
 from gait_core.ros.parameters import LIVE_KEYS, STARTING_PROFILE
@@ -95,7 +95,7 @@ class Leg:
         for key, value in self.live_values().items():
             *sections, name = key.split(".")
             reduce(dict.__getitem__, sections, settings)[name] = value
-        return _without_importing(settings, more).model_dump(mode="json")
+        return without_importing(settings, more).model_dump(mode="json")
 
     def change(self, changes: Sequence[str]) -> dict[str, Any]:
         """Checks them all before any node is asked. Returns the values by key."""
@@ -108,7 +108,7 @@ class Leg:
             if key not in live:
                 raise refusal(key, live, self._known())
             values[key] = _value(key, text)
-        check_wearable(_without_importing(self.tuned_settings(changes)))
+        check_wearable(without_importing(self.tuned_settings(changes)))
         for node, keys in self._keys.items():
             if own := {key: value for key, value in values.items() if key in keys}:
                 self._node.write(node, own)

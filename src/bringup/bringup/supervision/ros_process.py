@@ -15,7 +15,7 @@ from rclpy.utilities import get_rmw_implementation_identifier, try_shutdown
 from bringup.network.senders import hear_only
 from gait_core.errors import UserError
 from gait_core.ros.executor import LeanExecutor
-from gait_core.ros.network import _MIDDLEWARE, reach_only
+from gait_core.ros.network import MIDDLEWARE, reach_only
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 # A tick that is nearly due follows a sample's work at once, so it does not hold up the next sample.
@@ -24,11 +24,11 @@ _EARLY_TICK_SHARE = 0.4
 NodeT = TypeVar("NodeT", bound=Node)
 
 
-def _check_middleware() -> None:
-    if (loaded := get_rmw_implementation_identifier()) != _MIDDLEWARE:
+def check_middleware() -> None:
+    if (loaded := get_rmw_implementation_identifier()) != MIDDLEWARE:
         raise UserError(
             f"ROS has loaded {loaded}, which gaitloop cannot keep off the network: "
-            f"set RMW_IMPLEMENTATION={_MIDDLEWARE} before anything imports rclpy"
+            f"set RMW_IMPLEMENTATION={MIDDLEWARE} before anything imports rclpy"
         )
 
 
@@ -51,7 +51,7 @@ class RosProcess:
         self._executor = LeanExecutor(self._after_callbacks, batching, self._unhurried)
 
     def __enter__(self) -> Self:
-        _check_middleware()
+        check_middleware()
         reach_only(os.environ, self._peers, unlisted=self._unlisted)
         # rclpy's own handlers end the context under running callbacks, and ignore SIGHUP.
         for number in _STOP_SIGNALS:

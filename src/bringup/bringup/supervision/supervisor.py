@@ -14,12 +14,12 @@ from bringup.assembly.devices import GUARD_PID, clear_up
 from bringup.assembly.graph import PLAYER, PROCESS_ENVIRONMENT, RECORDER, Graph
 from bringup.assembly.planning import open_trial
 from bringup.deployment import systemd
-from bringup.host import PAUSE_SIGNAL, RESUME_SIGNAL, Host, _nothing_recorded
+from bringup.host import PAUSE_SIGNAL, RESUME_SIGNAL, Host, nothing_recorded
 from bringup.supervision.hang_watch import HangWatch
 from bringup.supervision.keyboard import keys
 from bringup.supervision.late_reports import leave_report, reports_are_left
 from bringup.supervision.reaping import reap
-from bringup.supervision.ros_process import _check_middleware
+from bringup.supervision.ros_process import check_middleware
 from bringup.supervision.status import Status
 from gait_core.saving import save_text
 from trial_tools.trials.disk_space import room_at
@@ -72,7 +72,7 @@ class _Children:
 
 def run_trial(graph: Graph) -> dict[str, Any]:
     """Runs until the trial ends or a signal stops it, and returns its summary."""
-    _check_middleware()  # before there is a folder
+    check_middleware()  # before there is a folder
     if graph.kind == "run" and _is_full(graph.folder):
         # The leg runs all the same, with the few files that its processes share in memory.
         with tempfile.TemporaryDirectory(prefix="gaitloop-", dir=_MEMORY) as folder:
@@ -82,7 +82,7 @@ def run_trial(graph: Graph) -> dict[str, Any]:
     failure, recorder = _run(graph)
     if failure:
         raise TrialError(f"{failure}; what was recorded is in {graph.folder}")
-    if failure := _nothing_recorded(graph, recorder):
+    if failure := nothing_recorded(graph, recorder):
         raise TrialError(failure)
     assert recorder.summary is not None
     return recorder.summary

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Sequence
 
-from gait_core.models import Model, _Stream
+from gait_core.models import Model, Stream
 from gait_core.networks.leg_input import LegInput
 from gait_core.samples import Frame
 
@@ -17,7 +17,7 @@ class LegNetwork:
     def __init__(
         self, model: Model, leg: LegInput, features: Callable[[list[float]], list[float]]
     ) -> None:
-        self._stream, self._leg, self._features = _Stream(model), leg, features
+        self._stream, self._leg, self._features = Stream(model), leg, features
         self._resampler = leg._resampler
         self._ahead: deque[tuple[int, Steps, float]] = deque()
         self.pending_s = 0.0  # from the last step to the last frame

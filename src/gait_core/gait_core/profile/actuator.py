@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from gait_core.profile.section import Section, _part, number
+from gait_core.profile.section import Section, number, part_name
 
 BENCH_CONFIRMATION = "nobody is wearing it"
 
@@ -36,7 +36,7 @@ class Servo(Section):
 
 
 class Knee(Section):
-    strategy: str = _part(
+    strategy: str = part_name(
         "knee",
         "none",
         "The controller of the valve. Each needs a thigh IMU and a stumble detector.",
@@ -114,7 +114,7 @@ class Knee(Section):
 
 
 class Ankle(Section):
-    strategy: str = _part(
+    strategy: str = part_name(
         "ankle",
         "none",
         "The controller of the solenoids. `direct_event` needs heel and toe FSRs.",

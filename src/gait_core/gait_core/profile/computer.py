@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from gait_core.profile.section import Section, _part, number
+from gait_core.profile.section import Section, number, part_name
 from gait_core.profile.sensors import Channels
 
 
@@ -17,7 +17,7 @@ class Battery(Section):
         15,
         "The converter input that reads the battery through a voltage divider, or −1 for none.",
     )
-    adc: str = _part("adc", "mcp3008", "The kind of converter that has that input.")
+    adc: str = part_name("adc", "mcp3008", "The kind of converter that has that input.")
     bus: int = number(
         -1, "", -1, 30, "The number of its SPI or I2C bus, or −1 for the header's usual one."
     )

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from gait_core.profile.section import Section, _part, file_path, number
+from gait_core.profile.section import Section, file_path, number, part_name
 
 SensorSet = Literal[
     "heel",
@@ -76,19 +76,19 @@ class EmgSettings(Section):
 
 
 class Gait(Section):
-    estimator: str = _part(
+    estimator: str = part_name(
         "estimator",
         "learned",
         "The method that finds walking, the events and % gait cycle. `zero_crossing` and "
         "`two_fsr` are short for `fractional_time` on those events.",
     )
-    events: str = _part(
+    events: str = part_name(
         "events", "zero_crossing", "The method that finds the events for `fractional_time`."
     )
     sensor_set: SensorSet = Field(
         "shank", description="The sensors that `ten_event` and `modified_fractional_time` read."
     )
-    phases: str = _part(
+    phases: str = part_name(
         "phases",
         "estimator",
         "The method that names the phase. `estimator` takes the estimator's phases, or "
@@ -96,10 +96,10 @@ class Gait(Section):
         "last three need `gait.phases_model`.",
         *("estimator", "percent_windows", "fsr_rules"),
     )
-    angles: str = _part(
+    angles: str = part_name(
         "angles", "vqf", "The filter that finds each segment's pitch, and so the knee's angle."
     )
-    foot_pitch: str = _part(
+    foot_pitch: str = part_name(
         "foot_pitch",
         "estimator",
         "The method that predicts the foot's pitch from the shank's motion.",

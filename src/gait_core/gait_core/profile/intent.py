@@ -2,11 +2,11 @@
 
 from pydantic import Field
 
-from gait_core.profile.section import Section, _part, file_path, number
+from gait_core.profile.section import Section, file_path, number, part_name
 
 
 class IntentSettings(Section):
-    stumble: str = _part(
+    stumble: str = part_name(
         "stumble", "none", "The stumble detector. `lstm` and `rule` need a thigh IMU.", "none"
     )
     stumble_threshold: float = number(
@@ -17,7 +17,7 @@ class IntentSettings(Section):
         "The probability at which `learned` reports a stumble. A higher one gives fewer false "
         "alarms, and later alarms.",
     )
-    mode: str = _part(
+    mode: str = part_name(
         "mode", "none", "The method that tells level ground from stairs, ramps and running.", "none"
     )
     use_thigh: bool = Field(

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 
 from gait_core.errors import UserError, nearest
 from gait_core.profile.schema import FORMAT_VERSION, Profile
-from gait_core.profile.settings import Setting, _blank, _parts_with_settings, list_settings
+from gait_core.profile.settings import Setting, blank_of, list_settings, parts_with_settings
 from gait_core.text import open_text
 from gait_core.yaml_text import parse_yaml
 
@@ -41,8 +41,8 @@ def build_profile(settings: Mapping[str, Any], overrides: Iterable[str] = ()) ->
     The override `calibration=FILE` reads a wearer's calibration. The parts that the settings name
     are imported, so give it only what the user wrote.
     """
-    profile = _without_importing(settings, overrides)
-    chosen, parts = _parts_with_settings(profile), {}
+    profile = without_importing(settings, overrides)
+    chosen, parts = parts_with_settings(profile), {}
     if stray := [name for name in profile.parts if name not in chosen]:
         mend = f"did you mean parts.{nearest(stray[0], chosen)}?" if chosen else "remove it"
         raise UserError(f"bad profile: no chosen part has the settings parts.{stray[0]}: {mend}")
@@ -50,19 +50,19 @@ def build_profile(settings: Mapping[str, Any], overrides: Iterable[str] = ()) ->
         try:
             parts[name] = profile.settings_of(part).model_dump(mode="json")
         except ValidationError as error:
-            raise _refusal(error, _blank(part.Settings), "parts", name) from None
+            raise _refusal(error, blank_of(part.Settings), "parts", name) from None
     return profile.model_copy(update={"parts": parts})
 
 
-def _merged(settings: Mapping[str, Any], overrides: Iterable[str]) -> dict[str, Any]:
+def merged_settings(settings: Mapping[str, Any], overrides: Iterable[str]) -> dict[str, Any]:
     merged = copy.deepcopy(dict(settings))
     for override in overrides:
         _apply(merged, override)
     return merged
 
 
-def _without_importing(settings: Mapping[str, Any], overrides: Iterable[str] = ()) -> Profile:
-    merged = _merged(settings, overrides)
+def without_importing(settings: Mapping[str, Any], overrides: Iterable[str] = ()) -> Profile:
+    merged = merged_settings(settings, overrides)
     version = merged.pop("format_version", FORMAT_VERSION)
     if str(version) != str(FORMAT_VERSION):
         raise UserError(

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from gait_core.parts import KINDS, name_of
 from gait_core.profile.schema import Profile
-from gait_core.profile.settings import Setting, _blank, list_settings
+from gait_core.profile.settings import Setting, blank_of, list_settings
 
 _ALIKE = {
     r"imu\.(shank|thigh|foot)\.": "imu.<segment>.",
@@ -35,7 +35,7 @@ def settings_table() -> str:
     settings = list(list_settings(Profile()))
     ours = (kind[name] for kind in KINDS.values() for name in kind.built_in)
     for name, part in {name_of(one): one for one in ours if hasattr(one, "Settings")}.items():
-        settings += list_settings(_blank(part.Settings), f"parts.{name}.")
+        settings += list_settings(blank_of(part.Settings), f"parts.{name}.")
     for setting in settings:
         key = setting.key
         for pattern, name in _ALIKE.items():

@@ -14,7 +14,7 @@ from gait_core.profile.computer import BoardSettings, Network, Realtime
 from gait_core.profile.gait import Gait
 from gait_core.profile.intent import IntentSettings
 from gait_core.profile.safety import Safety
-from gait_core.profile.section import Section, _part
+from gait_core.profile.section import Section, part_name
 from gait_core.profile.sensors import Sensors
 from gait_core.profile.sim import Sim
 
@@ -32,7 +32,7 @@ class Profile(Section):
     intent: IntentSettings = IntentSettings()
     knee: Knee = Knee()
     ankle: Ankle = Ankle()
-    actuators: tuple[str, ...] = _part(
+    actuators: tuple[str, ...] = part_name(
         "actuator", (), "Actuators other than the valve and the solenoids, such as a motor."
     )
     safety: Safety = Safety()

@@ -25,13 +25,13 @@ def file_path(description: str) -> Any:
     return Field("", description=description, json_schema_extra=FILE)
 
 
-def _part(kind: str, default: Any, description: str, *words: str) -> Any:
+def part_name(kind: str, default: Any, description: str, *words: str) -> Any:
     """A setting that names a part of the registry, or else one of the `words`."""
     extra: Any = {"kind": kind, "words": list(words)}
     return Field(default, description=description, json_schema_extra=extra)
 
 
-def _choices(info: FieldInfo) -> tuple[Kind, list[str]] | None:
+def choices_of(info: FieldInfo) -> tuple[Kind, list[str]] | None:
     extra: Any = info.json_schema_extra
     return (KINDS[extra["kind"]], extra["words"]) if extra and "kind" in extra else None
 
@@ -57,7 +57,7 @@ class Section(BaseModel):
     @field_validator("*")
     @classmethod
     def _refuse_unknown_parts(cls, value: Any, info: Any) -> Any:
-        if choices := _choices(cls.model_fields[info.field_name]):
+        if choices := choices_of(cls.model_fields[info.field_name]):
             kind, words = choices
             for name in value if isinstance(value, tuple) else (value,):
                 if name not in words and name not in kind:

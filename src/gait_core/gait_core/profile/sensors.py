@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from gait_core.profile.section import ChannelName, Section, _part, number
+from gait_core.profile.section import ChannelName, Section, number, part_name
 from gait_core.samples import CHANNEL_PREFIXES, MARKER, imu_columns
 
 TIME_COLUMN, SKIPPED_COLUMN, OTHER_LEG = "time", "skip", "other."
@@ -21,7 +21,9 @@ def axes_matrix(axes: str) -> list[list[int]]:
 
 
 class Imu(Section):
-    chip: str = _part("imu", "lsm6ds3", "The kind of chip. One name covers each family of chips.")
+    chip: str = part_name(
+        "imu", "lsm6ds3", "The kind of chip. One name covers each family of chips."
+    )
     bus: int = number(1, "", 0, 30, "The number of its I2C bus, which is N in /dev/i2c-N.")
     address: int = number(0x6A, "", 0x08, 0x77, "Its I2C address. It may be written as 0x6A.")
     axes: str = Field(
@@ -65,7 +67,9 @@ class ThighImu(Imu):
 
 
 class FootImu(Imu):
-    chip: str = _part("imu", "mpu6050", "The kind of chip. One name covers each family of chips.")
+    chip: str = part_name(
+        "imu", "mpu6050", "The kind of chip. One name covers each family of chips."
+    )
     address: int = number(0x68, "", 0x08, 0x77, "Its I2C address.")
 
 
@@ -100,7 +104,7 @@ class Channels(Section):
         (), description="The names of these sensors. Leave it empty if there are none."
     )
     rate_hz: float = number(100, "Hz", 20, 2000, "How often they are read.")
-    adc: str = _part("adc", "mcp3008", "The kind of converter that reads them.")
+    adc: str = part_name("adc", "mcp3008", "The kind of converter that reads them.")
     bus: int = number(
         -1, "", -1, 30, "The number of its SPI or I2C bus, or −1 for the header's usual one."
     )

@@ -11,7 +11,7 @@ from pydantic.fields import FieldInfo
 from gait_core.parts import Kind, name_of
 from gait_core.profile.calibration import Calibration
 from gait_core.profile.schema import Profile
-from gait_core.profile.section import _choices
+from gait_core.profile.section import choices_of
 
 _TYPE_NAMES: dict[Any, str] = {
     float: "number",
@@ -42,10 +42,10 @@ def list_settings(section: BaseModel, prefix: str = "") -> Iterator[Setting]:
             yield from list_settings(value, f"{prefix}{name}.")
             continue
         if isinstance(section, Profile) and name == "parts":
-            for own_name, (_, part) in _parts_with_settings(section).items() if value else ():
+            for own_name, (_, part) in parts_with_settings(section).items() if value else ():
                 yield from list_settings(section.settings_of(part), f"parts.{own_name}.")
             continue
-        annotation = None if _choices(info) and info.annotation is str else info.annotation
+        annotation = None if choices_of(info) and info.annotation is str else info.annotation
         extra = info.json_schema_extra if isinstance(info.json_schema_extra, dict) else {}
         yield Setting(
             key=prefix + name,
@@ -57,7 +57,7 @@ def list_settings(section: BaseModel, prefix: str = "") -> Iterator[Setting]:
         )
 
 
-def _blank(section: type[BaseModel]) -> BaseModel:
+def blank_of(section: type[BaseModel]) -> BaseModel:
     """Its defaults, with None for a setting that has none."""
     required = (name for name, info in section.model_fields.items() if info.is_required())
     return section.model_construct(None, **dict.fromkeys(required))
@@ -67,12 +67,12 @@ def _chosen_parts(section: BaseModel) -> Iterator[tuple[Kind, str]]:
     for key, info in type(section).model_fields.items():
         if isinstance(value := getattr(section, key), BaseModel):
             yield from _chosen_parts(value)
-        elif choices := _choices(info):
+        elif choices := choices_of(info):
             names = value if isinstance(value, tuple) else (value,)
             yield from ((choices[0], name) for name in names if name not in choices[1])
 
 
-def _parts_with_settings(profile: Profile) -> dict[str, tuple[Kind, Any]]:
+def parts_with_settings(profile: Profile) -> dict[str, tuple[Kind, Any]]:
     """By the name that their settings go under. This imports the parts."""
     found = {}
     for kind, name in _chosen_parts(profile):
@@ -84,7 +84,7 @@ def _parts_with_settings(profile: Profile) -> dict[str, tuple[Kind, Any]]:
 
 
 def _allowed(info: FieldInfo) -> str:
-    if choices := _choices(info):
+    if choices := choices_of(info):
         return ", ".join((*choices[1], *choices[0].built_in))
     annotation = info.annotation
     if get_origin(annotation) is tuple:

@@ -17,8 +17,8 @@ _XML_NAMESPACE = "http://www.eprosima.com"
 _CALL_PERIOD = "<sec>0</sec><nanosec>500000000</nanosec>"
 # Only Fast DDS reads our profile. rclpy loads the middleware when it is imported, so a process
 # must have these before then.
-_MIDDLEWARE = "rmw_fastrtps_cpp"
-_MIDDLEWARE_ENVIRONMENT = {"RMW_IMPLEMENTATION": _MIDDLEWARE}
+MIDDLEWARE = "rmw_fastrtps_cpp"
+MIDDLEWARE_ENVIRONMENT = {"RMW_IMPLEMENTATION": MIDDLEWARE}
 # Each of these could open another transport or replace the profile.
 _OVERRIDING = (
     "FASTDDS_BUILTIN_TRANSPORTS",
@@ -107,7 +107,7 @@ def _use_profile(environment: MutableMapping[str, str], path: str) -> None:
     for name in _OVERRIDING:
         environment.pop(name, None)
     environment.update(
-        _MIDDLEWARE_ENVIRONMENT,
+        MIDDLEWARE_ENVIRONMENT,
         FASTRTPS_DEFAULT_PROFILES_FILE=path,
         FASTDDS_DEFAULT_PROFILES_FILE=path,
         SKIP_DEFAULT_XML_FILE="1",

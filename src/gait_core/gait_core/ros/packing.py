@@ -16,7 +16,7 @@ from rclpy.serialization import deserialize_message, serialize_message
 
 from gait_core.ros import state_messages as states
 from gait_core.ros import topics
-from gait_core.ros.sensor_messages import _NOT_REPORTED
+from gait_core.ros.sensor_messages import NOT_REPORTED
 from gait_core.samples import CHANNEL_PREFIXES, NS_PER_S, SEGMENTS, Sample, imu_columns
 from gait_core.states import ActuatorState, Command, GaitState, Intent
 
@@ -103,7 +103,7 @@ def _stamped(stamp_ns: int) -> bytes:
 
 def _imu_packer(segment: str) -> Callable[[Sample], bytes]:
     frame, columns = _text(segment), imu_columns(segment)
-    no_orientation = struct.pack("<5d64x", 0, 0, 0, 1, _NOT_REPORTED)
+    no_orientation = struct.pack("<5d64x", 0, 0, 0, 1, NOT_REPORTED)
     start = _padded(_LENGTH.pack(len(frame)) + frame, 8) + no_orientation
 
     def pack(sample: Sample) -> bytes:
@@ -119,7 +119,7 @@ def _unpack_imu(columns: tuple[str, ...], data: bytes) -> Sample | None:
     (frame,) = _LENGTH.unpack_from(data, _STAMP.size)
     at = _STAMP.size + (_LENGTH.size + frame + 7) // 8 * 8
     gx, gy, gz, gyro_variance, ax, ay, az, accel_variance = _IMU.unpack_from(data, at)
-    if _NOT_REPORTED in (gyro_variance, accel_variance):
+    if NOT_REPORTED in (gyro_variance, accel_variance):
         return None
     values = dict(zip(columns, (gx, gy, gz, ax, ay, az), strict=True))
     return Sample(seconds * NS_PER_S + nanoseconds, values)

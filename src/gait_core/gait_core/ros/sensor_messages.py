@@ -13,7 +13,7 @@ from sensor_msgs.msg import Imu, JointState
 
 from gait_core.samples import CHANNEL_PREFIXES, MARKER, NS_PER_S, Sample, imu_columns
 
-_NOT_REPORTED = -1.0  # REP 145: as a covariance's first element
+NOT_REPORTED = -1.0  # REP 145: as a covariance's first element
 
 
 def read_stamp(stamp: Any) -> int:
@@ -45,7 +45,7 @@ def encode_sample(stream: str, sample: Sample, message: Any = None) -> Any:
         gyro.x, gyro.y, gyro.z, accel.x, accel.y, accel.z = (
             sample.values.get(column, math.nan) for column in imu_columns(segment)
         )
-        message.orientation_covariance[0] = _NOT_REPORTED
+        message.orientation_covariance[0] = NOT_REPORTED
         return message
     if stream == MARKER:
         message.pressed = sample.values[MARKER] > 0.5
@@ -63,9 +63,9 @@ def decode_sample(stream: str, message: Any) -> Sample:
     if stream.startswith("imu/"):
         gyro, accel = message.angular_velocity, message.linear_acceleration
         readings = [gyro.x, gyro.y, gyro.z, accel.x, accel.y, accel.z]
-        if message.angular_velocity_covariance[0] == _NOT_REPORTED:
+        if message.angular_velocity_covariance[0] == NOT_REPORTED:
             readings[:3] = [math.nan] * 3
-        if message.linear_acceleration_covariance[0] == _NOT_REPORTED:
+        if message.linear_acceleration_covariance[0] == NOT_REPORTED:
             readings[3:] = [math.nan] * 3
         columns = imu_columns(stream.removeprefix("imu/"))
         return Sample(stamp_ns, dict(zip(columns, readings, strict=True)))

@@ -214,7 +214,7 @@ def decode_channels(message: msg.Channels) -> Sample:
     return Sample(read_stamp(message.header.stamp), values)
 
 
-def _with_others(state: ActuatorState, others: Sample) -> ActuatorState:
+def with_others(state: ActuatorState, others: Sample) -> ActuatorState:
     def filled(side: str) -> Command:
         named = ((name.partition("_"), value) for name, value in others.values.items())
         own = {name: value for (start, _, name), value in named if start == side}
@@ -231,7 +231,7 @@ def _encode_change(change: Change) -> msg.Change:
     return message
 
 
-def _decode_change(message: Any) -> Change:
+def decode_change(message: Any) -> Change:
     return Change(
         stamp_ns=read_stamp(message.header.stamp),
         asked_ns=read_stamp(message.asked_at),

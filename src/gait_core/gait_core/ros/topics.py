@@ -50,7 +50,7 @@ TOPICS: Final = {
     INTENT: Topic(msg.Intent, states.encode_intent, states.decode_intent),
     ACTUATOR_STATE: Topic(msg.ActuatorState, states.encode_actuator, states.decode_actuator),
     OTHER_ACTUATORS: Topic(msg.Channels, states._encode_others, states.decode_channels),
-    CHANGES: Topic(msg.Change, states._encode_change, states._decode_change),
+    CHANGES: Topic(msg.Change, states._encode_change, states.decode_change),
     ANKLE_REFERENCE: _sensor_topic("potentiometer"),  # so that it compares with the measured angle
     RECORDED_UNTIL: Topic(
         Int64, lambda stamp_ns: Int64(data=stamp_ns), lambda message: message.data

@@ -152,14 +152,14 @@ class _Tuned(Generic[_HeldT]):
         return new
 
 
-def _is_between_strides(gait: GaitState, watched_ns: int) -> bool:
+def is_between_strides(gait: GaitState, watched_ns: int) -> bool:
     """A heel strike after a whole stride was watched, or a leg that stands or sits still."""
     if gait.walking:
         landing = any(event.kind is EventKind.HEEL_STRIKE for event in gait.events)
-        return landing and _saw_a_stride(gait, watched_ns)
+        return landing and saw_a_stride(gait, watched_ns)
     rates_rad_s = (gait.shank_rate_rad_s or 0.0, gait.knee_rate_rad_s or 0.0)
     return watched_ns >= _AT_REST_NS and max(map(abs, rates_rad_s)) < _STILL_RAD_S
 
 
-def _saw_a_stride(gait: GaitState, watched_ns: int) -> bool:
+def saw_a_stride(gait: GaitState, watched_ns: int) -> bool:
     return watched_ns >= to_ns(gait.stride_period_s or _USUAL_STRIDE_S)

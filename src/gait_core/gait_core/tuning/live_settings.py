@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from gait_core.errors import UserError, nearest
 from gait_core.parts import name_of
 from gait_core.profile import Profile, build_profile
-from gait_core.profile.settings import _parts_with_settings, list_settings
+from gait_core.profile.settings import list_settings, parts_with_settings
 
 # They describe the hardware, or choose what runs.
 _FIXED = (
@@ -39,7 +39,7 @@ def recorded_settings(profile: Profile) -> dict[str, tuple[str, ...]]:
     if profile.sensors.fsr.channels:
         groups["gait.fsr."] = ("gait", *controllers)
     keys = {"intent.stumble_threshold": ("stumble",)} if profile.intent.stumble != "none" else {}
-    for name, (kind, part) in _parts_with_settings(profile).items() if profile.parts else ():
+    for name, (kind, part) in parts_with_settings(profile).items() if profile.parts else ():
         reader = {**dict.fromkeys(_IN_GAIT, "gait"), "actuator": name_of(part)}.get(kind.name)
         if kind.name != "angles":
             keys |= {f"parts.{name}.{k}": (reader or kind.name,) for k in getattr(part, "live", ())}

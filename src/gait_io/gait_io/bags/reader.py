@@ -12,7 +12,7 @@ from rosbags.typesys import Stores, get_typestore
 
 from gait_core.errors import UserError
 from gait_core.profile.calibration import Calibration
-from gait_core.ros.state_messages import _decode_change
+from gait_core.ros.state_messages import decode_change
 from gait_core.ros.topics import CHANGES
 from gait_core.samples import SEGMENTS
 from gait_core.states import Change
@@ -47,7 +47,7 @@ class _Reading:
         """`types` may grow as the messages are read."""
         for name, message_type, data, received_ns in messages:
             if message_type == "gait_msgs/msg/Change":
-                self.changes[name].append(_decode_change(_decoded(reader, data, message_type)))
+                self.changes[name].append(decode_change(_decoded(reader, data, message_type)))
                 continue
             if name not in self.topics:
                 self.topics[name] = Topic.if_wanted(name, message_type, self.sensor_map.pairs)
@@ -65,10 +65,10 @@ def _decoded(reader: McapFile | AnyReader, data: bytes, message_type: str) -> An
 
 
 def read_bag(path: Path, sensor_map: SensorMap) -> Recording:
-    return sensor_map.turn(assemble([_open_bag(path, sensor_map)], sensor_map.pairs))
+    return sensor_map.turn(assemble([open_bag(path, sensor_map)], sensor_map.pairs))
 
 
-def _open_bag(path: Path, sensor_map: SensorMap) -> Source:
+def open_bag(path: Path, sensor_map: SensorMap) -> Source:
     reading = _Reading(path, sensor_map)
     try:
         _read_messages(path, reading)

@@ -13,7 +13,7 @@ from gait_io.channels import Channel, Track
 from gait_io.clocks.packet_stamps import mean_step
 from gait_io.clocks.stamps import find_wrap, unwrapped, wrap_warning
 from gait_io.columns import Column
-from gait_io.meaning.header import _without_unit
+from gait_io.meaning.header import without_unit
 from gait_io.meaning.map_expressions import plain
 from gait_io.meaning.titles import axis_of, kind_of, whose
 from gait_io.meaning.units import SI
@@ -41,7 +41,7 @@ class Topic:
                 return cls(name, stream)
         is_named = any(
             f"_{plain(name)}_" in f"_{plain(value)}_"
-            or plain(_without_unit(value)[0]) in plain(name)
+            or plain(without_unit(value)[0]) in plain(name)
             for key, value in pairs.items()
             if not key.endswith(("_unit", "_axes", "_offset_s", "rate_hz"))
         )

@@ -13,7 +13,7 @@ from gait_core.samples import NS_PER_S
 from gait_io.channels import NO_STAMP
 from gait_io.clocks.packet_stamps import are_bunched, evened, mean_step, spread_stalls
 from gait_io.columns import Column, blocks, derived, glimpse, release
-from gait_io.recording import _MAX_RATE_HZ, _MIN_RATE_HZ, Floats, Stamps
+from gait_io.recording import MAX_RATE_HZ, MIN_RATE_HZ, Floats, Stamps
 
 MAX_BAD_SHARE = 0.2
 # Where counters wrap, and by how many steps one may jump as it does. 512 s is Shimmer's.
@@ -145,7 +145,7 @@ class Clock:
             steps_ns = glimpse(self.stamps_ns[1:]) - glimpse(self.stamps_ns[:-1])
             are_even = np.mean(np.abs(steps_ns - step_ns) < step_ns / 4) > _MIN_EVEN_SHARE
             if abs(step_ns * rate_hz / NS_PER_S - 1) > _RATE_AGREES_WITHIN:
-                if not (are_even and _MIN_RATE_HZ <= NS_PER_S / step_ns <= _MAX_RATE_HZ):
+                if not (are_even and MIN_RATE_HZ <= NS_PER_S / step_ns <= MAX_RATE_HZ):
                     self._count_at(rate_hz)
                     return
                 self.warnings.append(

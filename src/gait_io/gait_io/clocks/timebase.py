@@ -12,7 +12,7 @@ from gait_io.clocks.packet_stamps import mean_step
 from gait_io.columns import derived, glimpse
 from gait_io.meaning.unit_evidence import Evidence
 from gait_io.meaning.units import TIME
-from gait_io.recording import _MAX_RATE_HZ, _MIN_RATE_HZ, Floats, Stamps
+from gait_io.recording import MAX_RATE_HZ, MIN_RATE_HZ, Floats, Stamps
 
 MAX_TIME_S = 2**31 - 1  # the range of a ROS stamp
 _UNITS = ("s", "ms", "us", "ns")
@@ -61,14 +61,14 @@ def unit_of(
     if (step := mean_step(ticks)) <= 0:
         return "s" if is_usually_s else None
     rates_hz = {unit: 1 / (step * TIME[unit]) for unit in _UNITS}
-    if is_usually_s and _MIN_RATE_HZ * 0.999 <= rates_hz["s"] <= _MAX_RATE_HZ:
+    if is_usually_s and MIN_RATE_HZ * 0.999 <= rates_hz["s"] <= MAX_RATE_HZ:
         return "s"
-    if is_usually_s and _MIN_RATE_HZ <= 1 / _usual_step(ticks) <= _MAX_RATE_HZ and step < 1:
+    if is_usually_s and MIN_RATE_HZ <= 1 / _usual_step(ticks) <= MAX_RATE_HZ and step < 1:
         return "s"  # with long gaps
     # Of rows that take turns, only some are a gyro's.
     share = float(np.isfinite(glimpse(gyros[0])).mean()) or 1.0 if gyros else 1.0
     for unit, found_hz in rates_hz.items():
-        if not _MIN_RATE_HZ * 0.999 <= found_hz <= _MAX_GUESSED_RATE_HZ:
+        if not MIN_RATE_HZ * 0.999 <= found_hz <= _MAX_GUESSED_RATE_HZ:
             continue
         if rate_hz:
             return unit if 0.5 < found_hz * share / rate_hz < 2.2 else None

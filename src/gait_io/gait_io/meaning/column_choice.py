@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from gait_core.errors import UserError
 from gait_core.samples import IMU_AXES, SEGMENTS, stream_of
 from gait_io.channels import Channel, Source
-from gait_io.meaning.header import _without_unit
+from gait_io.meaning.header import without_unit
 from gait_io.meaning.map_expressions import Pick, described, fitting, listed, options, picks, plain
 from gait_io.meaning.titles import segment_of, side_of, stem, whose
 from gait_io.meaning.units import OF_KIND
@@ -293,7 +293,7 @@ def _said(imu: _Imu, segment: str, by_name: bool) -> str:
     if len(files) > 1 or any(source.beside for source in imu.sources):
         held = f" ({' and '.join(files)})"
     else:
-        titles = listed(_without_unit(one.title)[0] for one in channels if one.number)
+        titles = listed(without_unit(one.title)[0] for one in channels if one.number)
         held = f" ({titles})" * bool(titles)
     despite = f", though its name suggests the {segment_of(imu.name)}"
     name = imu.name if by_name or any(one.sensor for one in channels) else "the IMU"

@@ -9,7 +9,7 @@ TIME_UNITS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "µs
 _IN_BRACKETS = re.compile(r"[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]$")
 
 
-def _without_unit(title: str) -> tuple[str, str]:
+def without_unit(title: str) -> tuple[str, str]:
     """A title as it was typed, and what it has in brackets at its end."""
     title = title.strip().strip("\ufeff\u200b")
     found = _IN_BRACKETS.search(title)
@@ -18,7 +18,7 @@ def _without_unit(title: str) -> tuple[str, str]:
 
 def split_title(title: str) -> tuple[str, str]:
     """A title's column name, and its unit if it gives one."""
-    text, unit = _without_unit(title.lower())
+    text, unit = without_unit(title.lower())
     name = re.sub(r"[\s_-]+", "_", text).strip("_")
     if name.startswith("time_") and name.removeprefix("time_") in TIME_UNITS:
         return "time", name.removeprefix("time_")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from gait_core.errors import UserError
 from gait_io.channels import Channel, Source
-from gait_io.meaning.header import _without_unit
+from gait_io.meaning.header import without_unit
 from gait_io.meaning.titles import stem
 from gait_io.meaning.units import factor
 
@@ -69,7 +69,7 @@ def titled(channels: Sequence[Channel], name: str) -> list[Channel]:
     """By title, with or without its unit, or else by number. A file's name may come first."""
     for matches in (
         lambda one: one.title == name,
-        lambda one: plain(name) in (plain(one.title), plain(_without_unit(one.title)[0])),
+        lambda one: plain(name) in (plain(one.title), plain(without_unit(one.title)[0])),
         lambda one: one.number and name.lstrip("#") == str(one.number),
     ):
         if plain(name) and (found := list(filter(matches, channels))):
@@ -91,7 +91,7 @@ def _within(channels: Sequence[Channel], where: str) -> list[Channel]:
 def picks(key: str, value: str, sources: Sequence[Source], kind: str = "") -> list[Pick]:
     """One, or with a `kind` of sensor, those for x, y and z."""
     channels = [channel for source in sources for channel in source.channels]
-    text, unit = _without_unit(value)
+    text, unit = without_unit(value)
     if any(one.title.lower() == value.lower().lstrip("-") for one in channels):
         text, unit = value, ""
     names = [name.strip() for name in text.split(",")] if kind else [text]
@@ -105,7 +105,7 @@ def picks(key: str, value: str, sources: Sequence[Source], kind: str = "") -> li
     found = []
     for name in names:
         is_title = any(one.title.lower() == name.lower().lstrip("-") for one in channels)
-        name, own_unit = (name, "") if is_title else _without_unit(name)
+        name, own_unit = (name, "") if is_title else without_unit(name)
         pick = _pick(key, name, channels, sources)
         found.append(pick._replace(unit=own_unit or unit or pick.unit))
     return found
@@ -153,7 +153,7 @@ def _vector(channels: list[Channel], name: str, kind: str) -> list[Channel]:
             or [
                 one
                 for one in group
-                if not one.axis and plain(_without_unit(one.title)[0]).endswith(letter)
+                if not one.axis and plain(without_unit(one.title)[0]).endswith(letter)
             ]
             for letter in "xyz"
         ]

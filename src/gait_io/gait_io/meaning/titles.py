@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
-from gait_io.meaning.header import _without_unit
+from gait_io.meaning.header import without_unit
 from gait_io.meaning.units import OF_KIND, TIME, spelt
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+|\d+|[°²\ufffd]")
@@ -110,7 +110,7 @@ class _Words:
 @lru_cache(maxsize=4096)
 def axis_of(title: str, unit: str = "") -> Axis | None:
     """`unit` is from a row of units."""
-    text, in_title = _without_unit(title)
+    text, in_title = without_unit(title)
     if re.fullmatch(r"[xyzXYZ012]", in_title):
         text, in_title = (
             f"{text} {dict(zip('012', 'xyz', strict=True)).get(in_title, in_title)}",
@@ -166,7 +166,7 @@ def _kind_and_letter(name: _Words) -> tuple[str, str, int]:
 @lru_cache(maxsize=4096)
 def time_of(title: str) -> tuple[str, str] | None:
     """If it names a time: whose, if it says, and its unit, if it has one that is known."""
-    text, unit = _without_unit(title)
+    text, unit = without_unit(title)
     name = _Words(text)
     if len(name.words) > 30 or _NOT_TIME_WORDS & set(name.words):
         return None

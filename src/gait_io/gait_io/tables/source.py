@@ -15,7 +15,7 @@ from gait_io.clocks.stamps import find_wrap, row_numbers, unwrapped, wrap_warnin
 from gait_io.clocks.timebase import first_of, given_rate_hz, to_stamps, unit_of
 from gait_io.columns import derived
 from gait_io.formats.makers import FORMATS, PLAIN
-from gait_io.meaning.header import _without_unit, split_title
+from gait_io.meaning.header import split_title, without_unit
 from gait_io.meaning.map_expressions import listed, options, scale_of, titled
 from gait_io.meaning.titles import stem
 from gait_io.meaning.units import TIME
@@ -86,7 +86,7 @@ class _Table:
 
     def _find_mapped_time(self, channels: list[Channel]) -> TimeColumn | None:
         value = self._pairs.get("time", "")
-        name, unit = (value, "") if value in self._layout.titles else _without_unit(value)
+        name, unit = (value, "") if value in self._layout.titles else without_unit(value)
         numbers = {channel.number for channel in titled(channels, name)}
         if len(numbers) > 1:
             raise UserError(

@@ -15,7 +15,7 @@ from gait_estimation.phases.socket_phases import PHASES as SOCKET_PHASES
 from gait_io.recording import Floats
 from gait_pipeline import Row
 from gait_training.evaluation.running import (
-    _LEGS,
+    LEGS,
     Figures,
     Measures,
     Topic,
@@ -97,7 +97,7 @@ def _against_force(trial: Trial, rows: list[Row]) -> Measures:
     if not len(strikes_s):
         return {}
     # An amputee's events are often not found at all, which a mean of the rest would hide.
-    amputee = trial.activity in _LEGS
+    amputee = trial.activity in LEGS
     return {
         "percent": percent_errors(
             _series(rows, "gait_percent"), gait_percent(row_times_s(rows), strikes_s)

@@ -17,7 +17,7 @@ from trial_tools.studies.catalog import Trial
 from trial_tools.trials.processing import matches
 
 EVERYONE = "all"
-_LEGS = ("prosthetic", "intact")  # as an index's activity
+LEGS = ("prosthetic", "intact")  # as an index's activity
 
 Measures = Mapping[str, ArrayLike]  # pooled over recordings by joining end to end
 Figures = dict[str, float]
@@ -104,7 +104,7 @@ def score_trial(
 
 def _group(trial: Trial) -> str:
     """The set, with an amputee's two legs apart."""
-    return f"{trial.set_name}, {trial.activity}" if trial.activity in _LEGS else trial.set_name
+    return f"{trial.set_name}, {trial.activity}" if trial.activity in LEGS else trial.set_name
 
 
 def tabulate(topic: Topic, results: Iterable[Result]) -> dict[tuple[str, str, str], Figures]:

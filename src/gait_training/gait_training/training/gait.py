@@ -13,7 +13,12 @@ from gait_estimation.cycle import gait_network as net
 from gait_io.recording import Floats
 from gait_training.training.contract import Options, Trained
 from gait_training.training.foot_fit import FootWalk, fit_foot_pitch
-from gait_training.training.gait_labels import GaitLabels, _foot_pitch_rad, _label_made, label_gait
+from gait_training.training.gait_labels import (
+    GaitLabels,
+    label_foot_pitch_rad,
+    label_gait,
+    label_made,
+)
 from gait_training.training.legs import Walk, as_recorded, sensed
 from gait_training.training.made_walks import MadeWalk
 from gait_training.training.perturbation import Leg, roughened
@@ -77,7 +82,7 @@ class _Example:
 
     @classmethod
     def made(cls, made: MadeWalk) -> "_Example":
-        return cls(as_walk(made), _label_made(made.steps, made.foot_pitch_rad))
+        return cls(as_walk(made), label_made(made.steps, made.foot_pitch_rad))
 
 
 def _kind(trial: Trial) -> str:
@@ -141,7 +146,7 @@ def _foot_walks(trials: Sequence[Trial], examples: Sequence[_Example]) -> Iterat
     ]
     shares = chances(["foot"] * len(measured), [t.person for t, _ in measured], {"foot": 1})
     for (trial, example), share in zip(measured, shares, strict=True):
-        leg, truth_rad = example.walk.leg, _foot_pitch_rad(trial.recording)
+        leg, truth_rad = example.walk.leg, label_foot_pitch_rad(trial.recording)
         legs = [leg, Leg(leg.shank, None)] if leg.thigh else [leg]
         for one in legs:
             rows = _scaled(as_recorded(one), example.has_accel)

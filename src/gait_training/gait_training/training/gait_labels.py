@@ -15,9 +15,9 @@ from trial_tools.studies.steps import (
     FALLS,
     NOT_WALKING,
     Steps,
-    _phases_of_steps,
     bouts,
     find_steps,
+    phases_of_steps,
     seven_phases,
 )
 
@@ -70,7 +70,7 @@ def label_gait(trial: Trial, shank: Segment) -> GaitLabels:
         walking[frozen] = np.where(stepping, np.nan, 0)[frozen]
     foot_pitch_rad = np.full(len(time_s), np.nan)
     if "ref_foot_pitch" in recording.references:
-        foot_pitch_rad = _foot_pitch_rad(recording)
+        foot_pitch_rad = label_foot_pitch_rad(recording)
         flat = (np.abs(cycles % 1 - _FLAT_FOOT_CYCLES) < 0.06) & np.isfinite(foot_pitch_rad)
         sloping = "ref_mode" in recording.labels or trial.activity.startswith("ramp")
         if flat.any() and not sloping:
@@ -88,18 +88,18 @@ def label_gait(trial: Trial, shank: Segment) -> GaitLabels:
     )
 
 
-def _foot_pitch_rad(recording: Recording) -> Floats:
+def label_foot_pitch_rad(recording: Recording) -> Floats:
     own_s = recording.lead.stamps_ns / NS_PER_S
     return np.asarray(np.interp(grid_s(recording), own_s, recording.references["ref_foot_pitch"]))
 
 
-def _label_made(steps: Steps, foot_pitch_rad: Floats) -> GaitLabels:
+def label_made(steps: Steps, foot_pitch_rad: Floats) -> GaitLabels:
     """For a walk that training made, which never stops."""
     time_s = np.arange(len(foot_pitch_rad)) / RATE_HZ
     _, edge_s, cycles, period_s = _from_steps(time_s, steps)
     edge_s[(time_s < steps.toe_offs_s[0]) | (time_s > steps.strikes_s[-1])] = np.nan
     cycles[time_s < steps.strikes_s[0]] = np.nan
-    indices = _phases_of_steps(steps, time_s + _PHASE_LEAD_S)
+    indices = phases_of_steps(steps, time_s + _PHASE_LEAD_S)
     phase = np.where(indices < 0, np.nan, indices)
     walking = np.ones(len(time_s))
     return GaitLabels(

@@ -150,7 +150,7 @@ def run_whole(network: Network, rows: Floats) -> Floats:
     return np.asarray(outputs[:, 0])
 
 
-def _run_many(network: Network, sequences: Sequence[Floats]) -> list[Floats]:
+def run_many(network: Network, sequences: Sequence[Floats]) -> list[Floats]:
     """`run_whole` for each, side by side. A long one starts afresh every `_PIECE_STEPS`."""
     pieces = [
         torch.tensor(rows[start : start + _PIECE_STEPS], dtype=torch.float32)

@@ -16,10 +16,10 @@ from gait_training.training.recurrent import (
     CHUNK_STEPS,
     Episode,
     Network,
-    _run_many,
     export,
     fit,
     masked_mean,
+    run_many,
     seeded,
 )
 from gait_training.training.sampling import chances, excerpt
@@ -89,7 +89,7 @@ class Episodes:
         for rows in inputs[self._rounds % 2 :: 2]:  # half of them without the thigh, in turn
             rows[:, 3:] = 0
         self._rounds += 1
-        for index, outputs in enumerate(_run_many(network, inputs)):
+        for index, outputs in enumerate(run_many(network, inputs)):
             logits = np.where(self._labels[index] == 0, outputs[:, 0], -99)
             for start in range(0, len(logits), 2 * CHUNK_STEPS):
                 row = start + int(logits[start : start + 2 * CHUNK_STEPS].argmax())

@@ -15,7 +15,7 @@ from sensor_drivers.protocols import ChipError
 # A chip samples faster than it is read, so that each read finds a new sample that is still fresh.
 _OVERSAMPLING = 3
 _CLIPPED_COUNTS = 32_750  # some chips saturate a little short of 32767
-_DELAY_CYCLES = 0.225  # a second-order low-pass delays by this share of its cut-off's period
+DELAY_CYCLES = 0.225  # a second-order low-pass delays by this share of its cut-off's period
 
 _CodeT = TypeVar("_CodeT")
 
@@ -88,7 +88,7 @@ class ImuChip(ABC):
 
     def _delays_s(self) -> list[float]:
         """Each filter's, and the mean age of the chip's latest sample."""
-        return [_DELAY_CYCLES / hz + 0.5 / self._chip_hz for hz in self._bandwidths_hz()]
+        return [DELAY_CYCLES / hz + 0.5 / self._chip_hz for hz in self._bandwidths_hz()]
 
     def set_up(self) -> Iterator[float]:
         (seen,) = self._registers.read(self.ID_REGISTER)

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from gait_core.profile.sensors import Imus
 from gait_core.samples import STANDARD_GRAVITY_M_S2
-from sensor_drivers.chips.imu import _DELAY_CYCLES, ImuChip
+from sensor_drivers.chips.imu import DELAY_CYCLES, ImuChip
 from sensor_drivers.protocols import ChipError
 
 _CTRL1_XL, _CTRL2_G, _CTRL3_C, _CTRL4_C, _CTRL6_C, _CTRL8_XL = 0x10, 0x11, 0x12, 0x13, 0x15, 0x17
@@ -120,7 +120,7 @@ class Lsm6ds3(ImuChip):
     def _delays_s(self) -> list[float]:
         gyro_s, accel_s = super()._delays_s()
         if self._mean_of:  # its own filter's, and then the mean's
-            gyro_s = (_DELAY_CYCLES / _GYRO_OWN_SHARE + self._mean_of / 2) / self._chip_hz
+            gyro_s = (DELAY_CYCLES / _GYRO_OWN_SHARE + self._mean_of / 2) / self._chip_hz
         return [gyro_s, accel_s]
 
     def _configuration(self) -> Mapping[int, int]:

@@ -25,7 +25,7 @@ from gait_core.ros.packing import unpacker
 from gait_core.ros.parcels import contents
 from gait_core.ros.rosout import ROSOUT, Rosout
 from gait_core.ros.sensor_messages import serialized_stamp_ns
-from gait_core.ros.state_messages import _with_others
+from gait_core.ros.state_messages import with_others
 from gait_core.ros.topics import (
     ACTUATOR_STATE,
     CHANGES,
@@ -307,7 +307,7 @@ class RecorderNode(LoopNode):
             items = {t: item for t, item in match.items.items() if item.stamp_ns == match.stamp_ns}
             actuator = items.get(ACTUATOR_STATE)
             if actuator and OTHER_ACTUATORS in items:
-                actuator = _with_others(actuator, items[OTHER_ACTUATORS])
+                actuator = with_others(actuator, items[OTHER_ACTUATORS])
             row = Row(items[GAIT_STATE], items.get(INTENT), actuator)
             self._to_disk(self._writer.write if self.repeating else self._writer.add, row)
             self._partial_rows += len(items) < len(self._row_topics)

@@ -16,7 +16,7 @@ from gait_core.errors import UserError
 from gait_core.profile import Profile
 from gait_core.profile.sensors import OTHER_LEG, TIME_COLUMN, Channels
 from gait_core.samples import CHANNEL_PREFIXES, MARKER, NS_PER_S, stream_of
-from sensor_drivers.buses import _timeout_units
+from sensor_drivers.buses import timeout_units
 from sensor_drivers.chips import ADCS, IMUS
 from sensor_drivers.chips.ads1115 import Ads1115
 from sensor_drivers.chips.mcp3x08 import Mcp3008
@@ -37,7 +37,7 @@ def _imu_twin(name: str) -> tuple[Any, int]:
     return pkgutil.resolve_name(twin) if isinstance(twin, str) else twin, identity
 
 
-class _I2cBus:
+class I2cBus:
     """Each transfer takes `stall_s`. As in the kernel, one that would pass `timeout_s` fails."""
 
     def __init__(self, timeout_s: float) -> None:
@@ -127,7 +127,7 @@ class SimulatedBuses:
     def __init__(self, profile: Profile, clock: chips.Clock, feed: Feed | None = None) -> None:
         """`clock` gives the seconds since the walk began."""
         self._profile, self._clock, self._feed = profile, clock, feed or Feed(profile)
-        self._i2c: dict[int, _I2cBus] = {}
+        self._i2c: dict[int, I2cBus] = {}
         self._spi: dict[tuple[int, int], chips.Mcp] = {}
         self.chips: dict[str, list[chips.SimulatedChip]] = {}  # by topic
         sensors = profile.sensors
@@ -148,9 +148,9 @@ class SimulatedBuses:
                     [self._button] if stream == MARKER else self._converters(stream)
                 )
 
-    def i2c(self, bus: int) -> _I2cBus:
-        timeout_s = 0.01 * _timeout_units(self._profile.board.i2c_hz)
-        return self._i2c.setdefault(bus, _I2cBus(timeout_s))
+    def i2c(self, bus: int) -> I2cBus:
+        timeout_s = 0.01 * timeout_units(self._profile.board.i2c_hz)
+        return self._i2c.setdefault(bus, I2cBus(timeout_s))
 
     def _stall(self, stall_s: float) -> None:
         for bus in self._i2c.values():

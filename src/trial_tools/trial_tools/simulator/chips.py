@@ -58,7 +58,7 @@ class I2cChip(SimulatedChip):
         raise NotImplementedError
 
 
-class _Imu(I2cChip):
+class Imu(I2cChip):
     """Its filters are second-order Butterworth ones, at the cut-offs that its registers choose.
 
     They only delay, which is quick to compute and all that they do to a walk, unless `smoothing`.
@@ -118,7 +118,7 @@ class _Imu(I2cChip):
         )
 
 
-class Lsm6ds3(_Imu):
+class Lsm6ds3(Imu):
     def power_on(self) -> None:
         super().power_on()
         self.memory[0x0F], self.memory[0x12] = self.identity, 0x04
@@ -188,7 +188,7 @@ class Lsm6ds3(_Imu):
         return data
 
 
-class Lsm9ds1(_Imu):
+class Lsm9ds1(Imu):
     def power_on(self) -> None:
         super().power_on()
         self.memory[0x0F], self.memory[0x22] = self.identity, 0x04
@@ -232,7 +232,7 @@ class Lsm9ds1(_Imu):
         return data
 
 
-class Mpu(_Imu):
+class Mpu(Imu):
     def power_on(self) -> None:
         super().power_on()
         # The 6050 starts asleep. Its siblings start measuring, at 250°/s and 2 g.

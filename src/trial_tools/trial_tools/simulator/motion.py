@@ -7,7 +7,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline, PchipInterpolator
 
 from gait_io.recording import Floats
-from trial_tools.simulator.strides import _GAITS
+from trial_tools.simulator.strides import GAITS
 
 RATE_HZ = 1000
 STAND_S = 2.0
@@ -53,7 +53,7 @@ def plan_motion(
     strides: Sequence[str], rng: np.random.Generator, usual_pace: float = 1.0, leg: str = "intact"
 ) -> Motion:
     """Each of `strides` is `normal` or a kind of stumble. The first is the step from standing."""
-    gait = _GAITS[leg]
+    gait = GAITS[leg]
     poses: list[tuple[float, ...]] = [
         (at_s, 0.0, 0.0, 0.0) for at_s in np.arange(0, STAND_S - 0.05, 0.1)
     ]

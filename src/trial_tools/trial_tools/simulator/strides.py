@@ -186,7 +186,7 @@ class _Gait:
     speed_m_s: float
 
 
-_GAITS = {
+GAITS = {
     "intact": _Gait({"normal": NORMAL, **STUMBLES}, 30, 0.8),
     "prosthetic": _Gait(_PROSTHETIC_STRIDES, 20, 1.05),
 }

@@ -11,7 +11,7 @@ from gait_core.errors import UserError
 from gait_core.profile.calibration import Calibration
 from gait_core.samples import imu_columns
 from gait_io import Recording, read_recording
-from gait_io.sources import _BAG_SIGNS, tables_in
+from gait_io.sources import BAG_SIGNS, tables_in
 from gait_io.tables.word_table import check_text, read_word_table
 
 INDEX = "index.csv"
@@ -87,7 +87,7 @@ def expand_folders(paths: Iterable[Path]) -> list[Path]:
     """Each path is a recording, or a folder of tables."""
     files: list[Path] = []
     for path in paths:
-        if path.is_dir() and not any(map(any, map(path.glob, _BAG_SIGNS))):
+        if path.is_dir() and not any(map(any, map(path.glob, BAG_SIGNS))):
             tables = sorted(
                 p for p in path.iterdir() if p.name.lower().endswith(_TABLES) and p.name != INDEX
             )

@@ -73,10 +73,10 @@ def seven_phases(trial: Trial, time_s: Floats) -> NDArray[np.int_]:
         named = np.array([indices.get(name, -1) for name in recording.labels["ref_phase"]])
         rows = np.searchsorted(recording.lead.stamps_ns / NS_PER_S, time_s)
         return np.asarray(named[rows.clip(max=len(named) - 1)])
-    return _phases_of_steps(find_steps(trial), time_s)
+    return phases_of_steps(find_steps(trial), time_s)
 
 
-def _phases_of_steps(steps: Steps, time_s: Floats) -> NDArray[np.int_]:
+def phases_of_steps(steps: Steps, time_s: Floats) -> NDArray[np.int_]:
     phases = np.full(len(time_s), -1)
     for times_s, strikes in bouts(steps):
         inside = (time_s >= times_s[0]) & (time_s < times_s[-1])

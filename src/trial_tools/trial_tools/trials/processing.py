@@ -7,7 +7,7 @@ import numpy as np
 
 from gait_core.errors import UserError
 from gait_core.fsr import FSR_COLUMNS
-from gait_core.matching import Match, Matcher, _simultaneous
+from gait_core.matching import Match, Matcher, in_step_matches
 from gait_core.profile import Profile, build_profile
 from gait_core.profile.calibration import Calibration
 from gait_core.samples import (
@@ -35,7 +35,7 @@ def matches(
     streams = [stream for stream in streams_of(columns) if stream in recording.streams]
     chosen = [recording.streams[stream] for stream in streams]
     if chosen and all(_in_step(one.stamps_ns, chosen[0].stamps_ns) for one in chosen):
-        return _simultaneous(streams, zip(*(one.samples() for one in chosen), strict=True))
+        return in_step_matches(streams, zip(*(one.samples() for one in chosen), strict=True))
     return _matched(recording, streams, stand_in)
 
 
@@ -110,7 +110,7 @@ def with_recorded_calibration(profile: Profile, recording: Recording) -> Profile
     return build_profile(profile.model_dump() | {"calibration": recording.calibration})
 
 
-def _recorded_changes(profile: Profile, recording: Recording) -> tuple[list[Change], list[str]]:
+def recorded_changes(profile: Profile, recording: Recording) -> tuple[list[Change], list[str]]:
     """What was tuned in a trial, as far as this profile allows it, and warnings of the rest."""
     kept, warnings = [], []
     tuned: dict[str, Profile] = {}  # by part, as each has its own

@@ -2,12 +2,12 @@
 
 import struct
 
-from trial_tools.simulator.chips import _Imu
+from trial_tools.simulator.chips import Imu
 
 _LEAVES_A_MODE_IN_S = 0.019
 
 
-class Bno055(_Imu):
+class Bno055(Imu):
     """It has no fusion."""
 
     def power_on(self) -> None:

@@ -2,10 +2,10 @@
 
 import struct
 
-from trial_tools.simulator.chips import _Imu
+from trial_tools.simulator.chips import Imu
 
 
-class Icm20948(_Imu):
+class Icm20948(Imu):
     def power_on(self) -> None:
         super().power_on()
         self.banks, self.bank = [self.memory, *(bytearray(128) for _ in range(3))], 0

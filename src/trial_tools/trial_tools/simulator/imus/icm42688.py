@@ -2,13 +2,13 @@
 
 import struct
 
-from trial_tools.simulator.chips import _Imu
+from trial_tools.simulator.chips import Imu
 
 _RATES_HZ = {3: 8000, 4: 4000, 5: 2000, 6: 1000, 7: 200, 8: 100, 9: 50, 10: 25, 11: 12.5, 15: 500}
 _GYRO_STARTS_IN_S = 0.06
 
 
-class Icm42688(_Imu):
+class Icm42688(Imu):
     def power_on(self) -> None:
         super().power_on()
         self.bank, self._on_s = 0, 0.0
