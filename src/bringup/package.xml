@@ -10,6 +10,10 @@
   <exec_depend>ament_index_python</exec_depend>
   <exec_depend>gait_core</exec_depend>
   <exec_depend>gait_estimation</exec_depend>
+  <exec_depend>gait_io</exec_depend>
+  <exec_depend>gait_pipeline</exec_depend>
+  <exec_depend>gait_training</exec_depend>
+  <exec_depend>gait_views</exec_depend>
   <exec_depend>intent_classifier</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>

@@ -10,7 +10,9 @@
   <exec_depend>bringup</exec_depend>
   <exec_depend>gait_core</exec_depend>
   <exec_depend>gait_estimation</exec_depend>
+  <exec_depend>gait_io</exec_depend>
   <exec_depend>gait_pipeline</exec_depend>
+  <exec_depend>gait_views</exec_depend>
   <exec_depend>intent_classifier</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>trial_tools</exec_depend>

@@ -2,7 +2,7 @@
 <package format="3">
   <name>trial_tools</name>
   <version>0.1.0</version>
-  <description>Desk side: recordings, the simulated walker, scoring and reports.</description>
+  <description>A trial: its folder, player and recorder, calibration, and the simulator.</description>
   <maintainer email="maintainers@gaitloop.invalid">gaitloop maintainers</maintainer>
   <license>Apache-2.0</license>
 
@@ -10,12 +10,8 @@
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>gait_core</exec_depend>
   <exec_depend>gait_estimation</exec_depend>
-  <exec_depend>gait_msgs</exec_depend>
-  <exec_depend>geometry_msgs</exec_depend>
+  <exec_depend>gait_io</exec_depend>
   <exec_depend>gait_pipeline</exec_depend>
-  <exec_depend>intent_classifier</exec_depend>
-  <exec_depend>python3-jinja2</exec_depend>
-  <exec_depend>python3-joblib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-pydantic</exec_depend>
   <exec_depend>python3-scipy</exec_depend>

@@ -1,1 +1,1 @@
-"""Desk side: recordings, the simulated walker, scoring and reports."""
+"""A trial: its folder, player and recorder, calibration, and the simulator."""
