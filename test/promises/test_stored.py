@@ -11,11 +11,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
-from bringup.graph import Graph
-from trial_tools.catalog import find_trials
-from trial_tools.onsets import stumble_onsets, with_labels
-from trial_tools.pipeline import process, settings_for
 
+from bringup.assembly.graph import Graph
 from bringup.profiles import load_profile
 from gait_core.profile import build_profile
 from gait_core.states import EventKind, Mode
@@ -23,6 +20,9 @@ from gait_io import read_recording
 from gait_views.report.page import write_report
 from tables import edited, read_rows, read_summary, write_table
 from trial_tools.simulator import Walker
+from trial_tools.studies.catalog import find_trials
+from trial_tools.studies.onsets import stumble_onsets, with_labels
+from trial_tools.trials.processing import process, settings_for
 
 STORED = Path(__file__).with_name("stored")
 
