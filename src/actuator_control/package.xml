@@ -8,6 +8,7 @@
 
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>gait_core</exec_depend>
+  <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
 
   <export>

@@ -2,6 +2,7 @@
 
 import sys
 import time
+from itertools import pairwise
 
 from bringup.supervision.late_reports import write_due_reports
 from commands import wait_until
@@ -79,3 +80,17 @@ def test_a_services_report_is_left_for_later_and_then_written_once(gaitloop):
     report.unlink()
     assert write_due_reports(gaitloop.folder)
     assert not report.exists()
+
+
+def test_a_low_battery_sounds_the_buzzer(gaitloop):
+    settings = ("board.battery.input=5", "safety.buzzer_pin=22", "sim.scenario=stand")
+    flat = ("sim.fault=battery", "sim.fault_at_s=2")
+    options = [word for setting in (*settings, *flat) for word in ("--set", setting)]
+    leg = ("--profile", "knee", "--sim", "--arm", "--duration", 8, "--out", "trial")
+    gaitloop("run", *leg, *options, *PATIENT)
+    rows = read_rows(gaitloop.folder / "trial/outputs.csv")
+    changes = [row for row in rows if row["output"] == "buzzer"]
+    tones_s = [
+        float(b["time"]) - float(a["time"]) for a, b in pairwise(changes) if a["value"] == "1"
+    ]
+    assert sum(0.8 < tone_s < 1.5 for tone_s in tones_s) == 1

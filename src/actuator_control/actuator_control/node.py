@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from diagnostic_msgs.msg import DiagnosticStatus
+from std_msgs.msg import Empty
 from std_srvs.srv import SetBool
 
 from actuator_control.actuators import DeviceError
@@ -24,7 +25,9 @@ from gait_core.ros.topics import (
     ANKLE_REFERENCE,
     GAIT_STATE,
     INTENT,
+    MOUNTING,
     OTHER_ACTUATORS,
+    SUPPLY_LOW,
     TOPICS,
 )
 from gait_core.samples import MARKER, NS_PER_S, SENSOR_STREAMS, Sample, streams_of
@@ -75,12 +78,16 @@ class ActuatorNode(LoopNode):
                 self.receive(topic, partial(self._stamps.take, topic))
             self._follow_driver(next(one for one in SENSOR_STREAMS if one in sensed))
         # What this process sends reaches its own nodes directly, whoever else publishes on it.
-        inputs = [*sensed, GAIT_STATE, INTENT]
+        inputs = [*sensed, GAIT_STATE, MOUNTING, INTENT]
         self._shielded = [topic for topic in inputs if topic in wiring.sent]
         self._exposed = [topic for topic in inputs if topic not in wiring.sent]
         self._exposed += [ANKLE_REFERENCE] * publishes
         self.receive_matched((INTENT, GAIT_STATE, *streams_of(self._control.uses)), self._update)
         self.create_service(SetBool, "actuator/arm", self._arm)
+        if outputs is not None:
+            self.create_subscription(
+                Empty, SUPPLY_LOW, lambda _: outputs.warn_of_supply(time.monotonic()), 1
+            )
 
     def restart(self) -> None:
         profile = self.wiring.profile

@@ -1,5 +1,6 @@
 """Tells the wearer the gate's state with an LED and a buzzer."""
 
+import math
 import time
 from collections.abc import Mapping
 from contextlib import ExitStack
@@ -22,6 +23,7 @@ _PATTERNS = {
     },
 }
 _ALARM_BEATS = 5
+_CHIRP_S, _BETWEEN_CHIRPS_S = 1.0, 10.0
 INDICATORS = tuple(_PATTERNS)
 
 
@@ -37,14 +39,21 @@ class Indicator:
         """Uses whichever of `lines` are indicators."""
         self._lines = lines
         self._state: GateState | None = None
-        self._since_s = 0.0
+        self._since_s, self._chirped_s = 0.0, -math.inf
         self._levels: dict[str, bool] = {}
 
     def show(self, state: GateState, now_s: float) -> None:
         if state is not self._state:
             # The guard may have written the pins meanwhile, so both are written again.
             self._state, self._since_s, self._levels = state, now_s, {}
-        self._write({name: is_on(name, state, now_s - self._since_s) for name in INDICATORS})
+        levels = {name: is_on(name, state, now_s - self._since_s) for name in INDICATORS}
+        levels["buzzer"] |= now_s - self._chirped_s < _CHIRP_S
+        self._write(levels)
+
+    def warn_of_supply(self, now_s: float) -> None:
+        """One long tone now and then, for as long as this is called."""
+        if now_s - self._chirped_s >= _BETWEEN_CHIRPS_S:
+            self._chirped_s = now_s
 
     def sound_alarm(self) -> None:
         if "buzzer" in self._lines:

@@ -103,6 +103,9 @@ class Outputs:
         """Plays the state on the LED and the buzzer. Call it many times a second."""
         self._indicator.show(state, now_s)
 
+    def warn_of_supply(self, now_s: float) -> None:
+        self._indicator.warn_of_supply(now_s)
+
     def sound_alarm(self) -> None:
         """For a leg that is about to fall silent while armed. It takes half a second."""
         self._indicator.sound_alarm()

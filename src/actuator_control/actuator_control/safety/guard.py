@@ -78,6 +78,9 @@ class GuardedOutputs:
         self._shared[_ARMED] = state is GateState.ARMED
         self._outputs.show(state, now_s)
 
+    def warn_of_supply(self, now_s: float) -> None:
+        self._outputs.warn_of_supply(now_s)
+
     def make_safe(self) -> None:
         self._outputs.make_safe()
 

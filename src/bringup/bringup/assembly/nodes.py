@@ -4,9 +4,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
+from std_msgs.msg import Empty
+
 from bringup.assembly.devices import SENSORS_START, first_to_propose, open_source
 from bringup.assembly.graph import RECORDER, STAGES, Graph
 from gait_core.ros.node import LoopNode, Wiring
+from gait_core.ros.topics import SUPPLY_LOW
 
 if TYPE_CHECKING:
     from actuator_control.hardware.pin_claims import PinClaims
@@ -86,7 +89,9 @@ def make_recorder(graph: Graph, wiring: Wiring) -> "RecorderNode":
     recorder.report = write_report
     recorder._lookouts.append(HangWatch(graph, lambda: recorder.actuator).warnings)
     if graph.kind == "run":  # nothing else may touch hardware
-        recorder._lookouts.append(Supply(graph.profile, graph.sim).warnings)
+        low = recorder.create_publisher(Empty, SUPPLY_LOW, 1)
+        supply = Supply(graph.profile, graph.sim, on_low=lambda: low.publish(Empty()))
+        recorder._lookouts.append(supply.warnings)
     return recorder
 
 

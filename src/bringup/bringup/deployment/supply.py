@@ -2,6 +2,7 @@
 
 import time
 from collections import deque
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
@@ -18,7 +19,14 @@ _LOW_IN_A_ROW = 3  # a servo that starts pulls a good battery down for a moment
 
 
 class Supply:
-    def __init__(self, profile: Profile, sim: bool = False, root: Path = Path("/")) -> None:
+    def __init__(
+        self,
+        profile: Profile,
+        sim: bool = False,
+        root: Path = Path("/"),
+        on_low: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._on_low = on_low
         self._profile, self._sim, self._began_s = profile, sim, time.monotonic()
         self._flag = None if sim else _undervoltage_flag(root)
         self._recent_v: deque[float] = deque(maxlen=_LOW_IN_A_ROW)
@@ -49,6 +57,8 @@ class Supply:
                 return [*found, str(error)]
             if len(self._recent_v) == _LOW_IN_A_ROW and max(self._recent_v) < battery.low_v:
                 found.append(f"the battery is under {battery.low_v:g} V: sit down, and charge it")
+        if found:
+            self._on_low()
         return found
 
     def _buses(self) -> Buses:

@@ -21,6 +21,7 @@ OTHER_ACTUATORS: Final = "actuator/others"
 CHANGES: Final = "changes"  # of settings
 ANKLE_REFERENCE: Final = "ankle/reference"
 RECORDED_UNTIL: Final = "trial/recorded_until"  # lets a replay keep pace with the loop
+SUPPLY_LOW: Final = "supply/low"  # empty, once a second while it is
 DIAGNOSTICS: Final = "/diagnostics"
 
 
