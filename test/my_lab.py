@@ -94,7 +94,7 @@ class Events:
     needs = ZeroCrossing.needs
 
     def __init__(self, profile):
-        self.update = ZeroCrossing.from_profile(profile).update
+        self.update = ZeroCrossing(profile).update
 
 
 class Estimator(FractionalTime):

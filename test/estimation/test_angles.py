@@ -36,7 +36,7 @@ def test_complementary_takes_the_published_step_and_stops_at_straight():
 
 
 def test_kalman_equals_the_textbook_filter_with_the_published_constants():
-    ours, step_s, rng = KalmanPitch("shank"), 1 / 500, np.random.default_rng(0)
+    ours, step_s, rng = KalmanPitch(profile(), "shank"), 1 / 500, np.random.default_rng(0)
     move, noise = np.array([[1, -step_s], [0, 1]]), np.diag([0.001, 0.003]) * step_s
     state, covariance = np.zeros(2), np.zeros((2, 2))
     ours.update(still(0, 0))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from bringup.profiles import load_profile
-from gait_core.profile import build_profile
+from gait_core.profile import Profile, build_profile
 from gait_core.samples import Frame, Sample
 from gait_core.states import Event, EventKind, FsrPhase
 from gait_estimation.cycle.modified_fractional_time import ModifiedFractionalTime
@@ -97,7 +97,7 @@ class Scripted:
 
 def test_modified_fractional_time_counts_on_from_the_last_events_percentage():
     script = Scripted({0: STRIKE, 600: TOE_OFF, 1000: STRIKE, 1850: TOE_OFF})
-    method = ModifiedFractionalTime(script, {})
+    method = ModifiedFractionalTime(Profile(), script)
     states = {ms: method.update(Frame(ms * 10**6, {})) for ms in range(0, 2200, 10)}
     assert states[1850].gait_percent == pytest.approx(60)
     assert states[1850].stride_period_s == pytest.approx(0.8 * 1 + 0.2 * 1.25)

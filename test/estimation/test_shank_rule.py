@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from bringup.profiles import load_profile
-from gait_core.profile.gait import ZeroCrossingSettings
+from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_core.states import Event, EventKind, Phase
 from gait_estimation.cycle.fractional_time import FractionalTime
@@ -19,7 +19,7 @@ STRIDE = ((0, -2), (0.2, -0.5), (0.5, -0.5), (0.7, -2.5), (0.8, 0), (0.95, 5), (
 
 
 def detect(scale=1.0, seconds=4.0):
-    detector = ZeroCrossing(ZeroCrossingSettings())
+    detector = ZeroCrossing(Profile())
     time_s = np.arange(0, seconds, 0.01)
     rates = scale * np.interp(time_s % 1.2, *zip(*STRIDE, strict=True))
     return [
@@ -58,7 +58,7 @@ class Strikes:
 
 
 def percents(*strikes_ms):
-    method = FractionalTime(Strikes(*strikes_ms))
+    method = FractionalTime(Profile(), lambda: Strikes(*strikes_ms))
     return {ms: method.update(Frame(ms * MS, {})).gait_percent for ms in range(0, 9000, 10)}
 
 

@@ -2,16 +2,16 @@ import numpy as np
 import pytest
 
 from bringup.profiles import load_profile
+from gait_core.networks.leg_input import SHANK, THIGH
 from gait_core.samples import Frame, imu_columns
 from gait_core.states import Event, EventKind, GaitState, Mode
 from gait_io import Recording
 from gait_training.evaluation import TOPICS, score_trial, tabulate
 from gait_training.training.legs import Walk, as_recorded
 from gait_training.training.perturbation import STUMBLES, knocked
-from intent_classifier.leg_input import SHANK, THIGH
 from intent_classifier.mode.features import ModeFeatures
 from intent_classifier.mode.learned import SteadyMode
-from intent_classifier.stumble.habit import Habit
+from intent_classifier.stumble.alarm import Habit
 from intent_classifier.stumble.learned import Latch
 from tables import edited
 from trial_tools.simulator import Walker

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from bringup.profiles import load_profile
+from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_training.evaluation.confusion import Confusion
 from intent_classifier.stumble.lstm import Debounce, LstmDetector
@@ -38,7 +39,7 @@ def test_the_lstm_sees_every_second_sample_for_a_third_of_a_second_and_waits_fiv
             return [0.0, 1.0], []
 
     model = AlwaysSure()
-    detector = LstmDetector(model)
+    detector = LstmDetector(Profile(), model)
     stumbles = [
         detector.update(Frame(n * 16_666_667, dict.fromkeys(detector.needs, n)), None).stumble
         for n in range(310)

@@ -3,6 +3,7 @@ import math
 import pytest
 
 from bringup.profiles import load_profile
+from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_core.states import GaitState
 from intent_classifier.stumble.rule import RuleDetector
@@ -11,7 +12,7 @@ from trial_tools.trials.processing import process
 
 
 def verdicts(rates_deg_s, angle_deg=40, sideways_g=0):
-    detector, found = RuleDetector(), []
+    detector, found = RuleDetector(Profile()), []
     for step, rate_deg_s in enumerate(rates_deg_s):
         frame = Frame(step * 50_000_000, {"shank_accel_y": 9.81 * sideways_g})
         gait = GaitState(

@@ -7,13 +7,14 @@ import pytest
 
 from bringup.profiles import load_profile
 from gait_core.models import Model
+from gait_core.networks.leg_input import SHANK
+from gait_core.profile import Profile
 from gait_core.samples import GRAVITY_M_S2, Frame
 from gait_core.states import GaitState, Mode
 from gait_training.evaluation import TOPICS, score_trial, tabulate
 from gait_training.training.contract import Options, Trained
 from gait_training.training.recurrent import Network, export
 from gait_training.training.tasks import seal
-from intent_classifier.leg_input import SHANK
 from intent_classifier.mode.features import ModeFeatures
 from intent_classifier.mode.learned import LearnedMode, SteadyMode
 from intent_classifier.mode.slope import SlopeMeter
@@ -92,7 +93,9 @@ def constant_model(task, inputs, outputs, parameters):
 @pytest.mark.parametrize(("true_deg", "mode"), [(0, Mode.LEVEL), (8, Mode.RAMP_ASCENT)])
 def test_a_ramp_that_the_model_sees_must_also_be_measured(true_deg, mode):
     logits = [9.0 * (one is Mode.RAMP_ASCENT) for one in Mode]
-    classifier = LearnedMode(Model(constant_model("mode", 7, logits, {"thigh": False}), ""), False)
+    classifier = LearnedMode(
+        Profile(), Model(constant_model("mode", 7, logits, {"thigh": False}), "")
+    )
     for step, (row, percent) in enumerate(strides(true_deg)):
         frame = Frame(step * 20_000_000, dict(zip(SHANK, row, strict=True)))
         gait = GaitState(stamp_ns=frame.stamp_ns, walking=True, gait_percent=percent)

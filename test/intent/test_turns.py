@@ -5,9 +5,9 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from bringup.profiles import load_profile
+from gait_core.networks.leg_input import SHANK, THIGH, LegInput
 from gait_core.samples import GRAVITY_M_S2, Frame, imu_columns
 from gait_core.states import GaitState
-from intent_classifier.leg_input import SHANK, THIGH, LegInput
 from intent_classifier.mode.learned import LearnedMode
 from intent_classifier.mode.turns import LegLessTurns
 
@@ -77,7 +77,7 @@ def test_the_mode_classifier_is_not_moved_by_a_turn():
     profile, gait = load_profile("knee"), GaitState(stamp_ns=0, walking=True)
 
     def chances(frames):
-        classifier = LearnedMode.from_profile(profile, LearnedMode.prepare(profile))
+        classifier = LearnedMode(profile, LearnedMode.prepare(profile))
         return np.array([classifier.update(frame, gait).probabilities for frame in frames])
 
     rolls_deg = {"shank": 10, "thigh": -20}

@@ -6,12 +6,12 @@ from itertools import repeat
 from typing import Any
 
 from gait_core.mounting import straightened
+from gait_core.networks.leg_input import THIGH
 from gait_core.parts.containment import PartError, PartSlot, sound
 from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_core.states import Event, EventKind, GaitState, Intent, Mode
 from gait_core.tuning.changes import Tuning, is_between_strides
-from intent_classifier.leg_input import THIGH
 from intent_classifier.protocols import ModeVerdict, Verdict
 
 

@@ -8,8 +8,8 @@ BUILT_IN: dict[str, dict[str, str]] = {
         "modified_fractional_time": (
             "gait_estimation.cycle.modified_fractional_time:ModifiedFractionalTime"
         ),
-        "zero_crossing": "gait_estimation.cycle.fractional_time:_on_zero_crossings",
-        "two_fsr": "gait_estimation.cycle.fractional_time:_on_two_fsrs",
+        "zero_crossing": "gait_estimation.cycle.fractional_time:on_zero_crossings",
+        "two_fsr": "gait_estimation.cycle.fractional_time:on_two_fsrs",
     },
     "events": {
         "zero_crossing": "gait_estimation.events.zero_crossing:ZeroCrossing",

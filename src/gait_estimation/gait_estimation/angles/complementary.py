@@ -1,7 +1,6 @@
 """Angles that blend a gyro's integral with the accelerometer's angle (Galey 2023)."""
 
 import math
-from typing import Self
 
 from gait_core.frames import accel_pitch_rad, knee_flexion_rad
 from gait_core.profile import Profile
@@ -27,13 +26,9 @@ class _Blend:
 
 
 class ComplementaryPitch:
-    def __init__(self, segment: str) -> None:
+    def __init__(self, _: Profile, segment: str) -> None:
         self.needs = sagittal_columns(segment)
         self._blend = _Blend()
-
-    @classmethod
-    def from_profile(cls, _: Profile, segment: str) -> Self:
-        return cls(segment)
 
     def update(self, frame: Frame) -> float:
         rate_rad_s, *accels = (frame.values[column] for column in self.needs)

@@ -4,7 +4,6 @@ The source's constants are in degrees, so the filter works in them.
 """
 
 import math
-from typing import Self
 
 from gait_core.frames import accel_pitch_rad
 from gait_core.profile import Profile
@@ -17,15 +16,11 @@ _SOURCE_STEP_S = 1 / 500
 
 
 class KalmanPitch:
-    def __init__(self, segment: str) -> None:
+    def __init__(self, _: Profile, segment: str) -> None:
         self.needs = sagittal_columns(segment)
         self._last_ns: int | None = None
         self._angle_deg = self._bias_deg_s = 0.0
         self._covariance = (0.0, 0.0, 0.0)  # of the angle, of both, and of the bias
-
-    @classmethod
-    def from_profile(cls, _: Profile, segment: str) -> Self:
-        return cls(segment)
 
     def update(self, frame: Frame) -> float:
         rate_rad_s, *accels = (frame.values[column] for column in self.needs)

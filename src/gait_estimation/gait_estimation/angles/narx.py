@@ -1,7 +1,5 @@
 """A foot pitch for a powered ankle to follow, from the shank's rate alone (Al Kouzbary 2021)."""
 
-from typing import Self
-
 from gait_core.filters import LowPass, Resampler
 from gait_core.models import Model
 from gait_core.profile import Profile
@@ -25,7 +23,7 @@ class NarxInput:
 class Narx:
     needs = ("shank_gyro_y",)
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, _: Profile, model: Model) -> None:
         self._run = model.stepper()
         self._input = NarxInput()
         self._pitch_rad = 0.0
@@ -33,10 +31,6 @@ class Narx:
     @staticmethod
     def prepare(profile: Profile) -> Model:
         return gait_model(profile, "narx", profile.gait.narx_model)
-
-    @classmethod
-    def from_profile(cls, _: Profile, model: Model) -> Self:
-        return cls(model)
 
     def update(self, frame: Frame) -> float:
         for row in self._input.update(frame.stamp_ns, frame.values["shank_gyro_y"]):

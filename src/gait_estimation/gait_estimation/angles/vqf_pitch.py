@@ -2,7 +2,6 @@
 
 import struct
 from operator import itemgetter
-from typing import Self
 
 import numpy as np
 from vqf import VQF
@@ -17,7 +16,7 @@ _SIX_AXES = struct.Struct("6d")  # quicker than assigning to an array
 
 
 class VqfPitch:
-    def __init__(self, segment: str) -> None:
+    def __init__(self, _: Profile, segment: str) -> None:
         self.needs = sagittal_columns(segment)
         self._columns = imu_columns(segment)
         self._all_axes = itemgetter(*self._columns)
@@ -25,10 +24,6 @@ class VqfPitch:
         self._filter = VQF(1 / _FILTER_RATE_HZ)
         self._axes = bytearray(_SIX_AXES.size)
         self._gyro, self._accel = np.frombuffer(self._axes).reshape(2, 3)
-
-    @classmethod
-    def from_profile(cls, _: Profile, segment: str) -> Self:
-        return cls(segment)
 
     def update(self, frame: Frame) -> float:
         try:

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Self
 
 from gait_core.parts import KINDS
 from gait_core.parts.containment import maker, sound
-from gait_core.parts.registry import prepared
 from gait_core.profile import Profile
 from gait_core.samples import NS_PER_S, Frame
 from gait_core.states import EventKind, GaitState
+from gait_estimation.events.two_fsr import TwoFsr
+from gait_estimation.events.zero_crossing import ZeroCrossing
 from gait_estimation.protocols import Contact, EventDetector
 
 NEW_STRIDE_WEIGHT = 0.2
@@ -18,9 +18,9 @@ OVERDUE_STRIDES = 1.5
 
 
 class FractionalTime:
-    def __init__(self, detector: EventDetector) -> None:
-        self.needs = detector.needs
-        self._detector = detector
+    def __init__(self, _: Profile, make_detector: Callable[[], EventDetector]) -> None:
+        self._detector = make_detector()
+        self.needs = self._detector.needs
         self._strike_ns: int | None = None
         self._period_s: float | None = None
         self._overdue = False
@@ -28,10 +28,6 @@ class FractionalTime:
     @staticmethod
     def prepare(profile: Profile) -> Callable[[], EventDetector]:
         return maker(KINDS["events"], profile.gait.events, profile, partial(sound, Contact))
-
-    @classmethod
-    def from_profile(cls, _: Profile, make_detector: Callable[[], EventDetector]) -> Self:
-        return cls(make_detector())
 
     def update(self, frame: Frame) -> GaitState:
         contact = self._detector.update(frame)
@@ -71,9 +67,9 @@ class FractionalTime:
         return min(100 * strides, LAST_PERCENT) if strides <= OVERDUE_STRIDES else None
 
 
-def _on_zero_crossings(profile: Profile) -> FractionalTime:
-    return FractionalTime(prepared(KINDS["events"]["zero_crossing"], profile)())
+def on_zero_crossings(profile: Profile) -> FractionalTime:
+    return FractionalTime(profile, partial(ZeroCrossing, profile))
 
 
-def _on_two_fsrs(profile: Profile) -> FractionalTime:
-    return FractionalTime(prepared(KINDS["events"]["two_fsr"], profile)())
+def on_two_fsrs(profile: Profile) -> FractionalTime:
+    return FractionalTime(profile, partial(TwoFsr, profile))

@@ -8,9 +8,8 @@ from gait_core.fsr import FSR_COLUMNS, Fsr
 from gait_core.profile import Profile
 from gait_core.samples import Frame, stream_of
 from gait_core.states import GaitState
-from gait_estimation.cycle.fractional_time import FractionalTime
+from gait_estimation.cycle.fractional_time import FractionalTime, on_two_fsrs
 from gait_estimation.cycle.witness import Witness
-from gait_estimation.events.two_fsr import TwoFsr
 
 IMU_LOST = "the IMU is lost: carrying on from the FSRs"
 
@@ -57,7 +56,7 @@ class Fusion:
         self._bearing = Slot(partial(_Bearing, profile)) if has_fsrs else None
         self._stand_in: Slot[FractionalTime] | None = None
         if has_fsrs and profile.gait.fsr.stand_in:
-            self._stand_in = Slot(lambda: FractionalTime(TwoFsr(profile)))
+            self._stand_in = Slot(partial(on_two_fsrs, profile))
         self.stand_in = "fsr" if self._stand_in else None
         self._estimated_ns: int | None = None
 

@@ -3,7 +3,6 @@
 import math
 from collections import deque
 from functools import partial
-from typing import Self
 
 from gait_core.models import Model
 from gait_core.networks.leg_input import LegInput
@@ -37,7 +36,8 @@ def _features(has_accel: float, takes_thigh: bool, leg: list[float]) -> list[flo
 
 
 class LearnedEstimator:
-    def __init__(self, model: Model, rate_only: bool = False, use_thigh: bool = True) -> None:
+    def __init__(self, profile: Profile, model: Model) -> None:
+        rate_only, use_thigh = profile.gait.estimator == "learned_rate_only", profile.gait.use_thigh
         self.needs = sagittal_columns("shank")[: 1 if rate_only else 3]
         use_thigh = use_thigh and not rate_only and model.card.parameters.get("thigh", False)
         self._leg_network = LegNetwork(
@@ -59,10 +59,6 @@ class LearnedEstimator:
     @staticmethod
     def prepare(profile: Profile) -> Model:
         return gait_model(profile, "gait", profile.gait.model)
-
-    @classmethod
-    def from_profile(cls, profile: Profile, model: Model) -> Self:
-        return cls(model, profile.gait.estimator == "learned_rate_only", profile.gait.use_thigh)
 
     def update(self, frame: Frame) -> GaitState:
         now_ns = frame.stamp_ns

@@ -1,8 +1,6 @@
 """% gait cycle counted on from the last event's usual percentage (Wang 2016)."""
 
 from collections import Counter
-from collections.abc import Mapping
-from typing import Self
 
 from gait_core.profile import Profile
 from gait_core.samples import NS_PER_S, Frame
@@ -17,7 +15,11 @@ _LEARNING_STRIDES = 50  # about the source's one minute
 class ModifiedFractionalTime:
     """Percentages that it is not given, it learns from the wearer's first strides."""
 
-    def __init__(self, detector: EventDetector, percents: Mapping[EventKind, float]) -> None:
+    def __init__(self, profile: Profile, detector: EventDetector | None = None) -> None:
+        """The calibrated percentages are used only with the profile's own sensors."""
+        calibrated = profile.calibration.event_percents.get(profile.gait.sensor_set, {})
+        percents = {} if detector else calibrated
+        detector = detector or TenEvent(profile)
         self.needs = detector.needs
         self.percents = {**percents, EventKind.HEEL_STRIKE: 0.0}
         self._detector = detector
@@ -25,11 +27,6 @@ class ModifiedFractionalTime:
         self._last_ns: dict[EventKind, int] = {}
         self._anchor: Event | None = None
         self._period_s: float | None = None
-
-    @classmethod
-    def from_profile(cls, profile: Profile) -> Self:
-        percents = profile.calibration.event_percents.get(profile.gait.sensor_set, {})
-        return cls(TenEvent.from_profile(profile), percents)
 
     def update(self, frame: Frame) -> GaitState:
         contact = self._detector.update(frame)

@@ -5,11 +5,9 @@ heel strike is the next minimum, and toe off is the last minimum before the rate
 """
 
 import math
-from typing import Self
 
 from gait_core.filters import LowPass
 from gait_core.profile import Profile
-from gait_core.profile.gait import ZeroCrossingSettings
 from gait_core.samples import Frame, to_ns
 from gait_core.states import Event, EventKind
 from gait_estimation.protocols import Contact
@@ -29,7 +27,8 @@ _STOPPED_AFTER_NS = 600_000_000
 class ZeroCrossing:
     needs = ("shank_gyro_y",)
 
-    def __init__(self, settings: ZeroCrossingSettings) -> None:
+    def __init__(self, profile: Profile) -> None:
+        settings = profile.gait.zero_crossing
         self._filter = LowPass(settings.cutoff_hz)
         self._delay_ns = to_ns(self._filter.delay_s)
         self._swing_rad_s = math.radians(settings.swing_rate_deg_s)
@@ -44,10 +43,6 @@ class ZeroCrossing:
         self._stance = True
         self._changed_ns = 0  # when stance last began or ended
         self._moved_ns = 0
-
-    @classmethod
-    def from_profile(cls, profile: Profile) -> Self:
-        return cls(profile.gait.zero_crossing)
 
     def update(self, frame: Frame) -> Contact:
         now_ns = frame.stamp_ns

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -75,7 +75,7 @@ class SocketHistory:
 class SocketPhases:
     """Runs `bagged_trees` and `socket_memory`, which differ in their model's row."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, _: Profile, model: Model) -> None:
         self.needs = tuple(model.card.inputs)
         self._model = model
         self._history = SocketHistory(self.needs, model.card.rate_hz, model.card.parameters)
@@ -83,10 +83,6 @@ class SocketPhases:
     @staticmethod
     def prepare(profile: Profile) -> Model:
         return phases_model(profile)
-
-    @classmethod
-    def from_profile(cls, _: Profile, model: Model) -> Self:
-        return cls(model)
 
     def update(self, frame: Frame, state: GaitState) -> Phase | None:
         for sample in frame.samples("piezo"):

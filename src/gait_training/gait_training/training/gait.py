@@ -8,6 +8,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
+from gait_core.networks.leg_input import SHANK, THIGH
 from gait_core.samples import sagittal_columns
 from gait_estimation.cycle import gait_network as net
 from gait_io.recording import Floats
@@ -35,7 +36,6 @@ from gait_training.training.recurrent import (
 from gait_training.training.restyled import restyled
 from gait_training.training.sampling import chances, excerpt
 from gait_training.training.variation import fidget
-from intent_classifier.leg_input import SHANK, THIGH
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.signals import RATE_HZ
 from trial_tools.studies.steps import NOT_WALKING

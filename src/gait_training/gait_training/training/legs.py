@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gait_core.networks.leg_input import THIGH
 from gait_io.recording import Floats
 from gait_training.training.perturbation import Leg
 from gait_training.training.variation import Segment
-from intent_classifier.leg_input import THIGH
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.signals import RATE_HZ, grid_s
 from trial_tools.studies.steps import bouts, find_steps

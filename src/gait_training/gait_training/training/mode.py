@@ -8,6 +8,7 @@ from torch import Tensor
 from torch.nn import functional
 
 from gait_core.errors import UserError
+from gait_core.networks.leg_input import SHANK
 from gait_core.states import Mode
 from gait_io.recording import Floats
 from gait_training.training.contract import Options, Trained
@@ -26,7 +27,6 @@ from gait_training.training.recurrent import (
 )
 from gait_training.training.sampling import chances
 from gait_training.training.variation import Segment
-from intent_classifier.leg_input import SHANK
 from intent_classifier.mode import features
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.signals import smoothed

@@ -7,6 +7,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
+from gait_core.networks.leg_input import SHANK
 from gait_io.recording import Floats
 from gait_training.training.contract import Options, Trained
 from gait_training.training.legs import Walk, as_recorded, sensed
@@ -25,7 +26,6 @@ from gait_training.training.recurrent import (
 from gait_training.training.sampling import chances, excerpt
 from gait_training.training.stumble_labels import label_stumbles
 from gait_training.training.variation import fidget
-from intent_classifier.leg_input import SHANK
 from intent_classifier.stumble.learned import INPUT_SCALES
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.signals import RATE_HZ

@@ -11,9 +11,9 @@ import onnx
 
 from gait_core.errors import UserError, nearest
 from gait_core.models import BLANK_DIGEST, CARD_KEY, DIGEST_KEY, ModelCard, TrainingSet
+from gait_core.networks.leg_input import SHANK
 from gait_core.samples import stream_of
 from gait_training.training.contract import Options, Trained
-from intent_classifier.leg_input import SHANK
 from intent_classifier.stumble.lstm import COLUMNS as LSTM_COLUMNS
 from trial_tools.studies.catalog import Trial
 

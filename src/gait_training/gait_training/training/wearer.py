@@ -11,6 +11,7 @@ from torch import Tensor
 
 from gait_core.errors import UserError
 from gait_core.models import load_model
+from gait_core.networks.leg_input import SHANK
 from gait_core.profile import build_profile
 from gait_training.training.contract import Options, Trained
 from gait_training.training.legs import Walk, as_recorded
@@ -18,7 +19,6 @@ from gait_training.training.perturbation import STUMBLES
 from gait_training.training.recurrent import Network, export, fit, restore, run_whole, seeded
 from gait_training.training.stumble import Episodes, stumble_loss
 from gait_training.training.tasks import seal
-from intent_classifier.leg_input import SHANK
 from intent_classifier.model_files import SHIPPED_MODELS
 from intent_classifier.stumble.alarm import Alarm
 from intent_classifier.stumble.learned import INPUT_SCALES

@@ -1,14 +1,13 @@
 """The default mode classifier: a small recurrent network, checked against the measured slope."""
 
 import math
-from typing import Self
 
 from gait_core.models import Model
+from gait_core.networks.leg_input import SHANK
 from gait_core.networks.leg_network import LegNetwork
 from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_core.states import EventKind, GaitState, Mode
-from intent_classifier.leg_input import SHANK
 from intent_classifier.mode.features import RATE_HZ, ModeFeatures
 from intent_classifier.mode.slope import SlopeMeter
 from intent_classifier.mode.turns import LegLessTurns
@@ -82,7 +81,8 @@ class SteadyMode:
 class LearnedMode:
     needs = SHANK
 
-    def __init__(self, model: Model, use_thigh: bool) -> None:
+    def __init__(self, profile: Profile, model: Model) -> None:
+        use_thigh = profile.intent.use_thigh
         self._leg_network = LegNetwork(
             model,
             LegLessTurns(RATE_HZ, use_thigh and model.card.parameters["thigh"]),
@@ -96,10 +96,6 @@ class LearnedMode:
     @staticmethod
     def prepare(profile: Profile) -> Model:
         return intent_model("mode", profile)
-
-    @classmethod
-    def from_profile(cls, profile: Profile, model: Model) -> Self:
-        return cls(model, profile.intent.use_thigh)
 
     def update(self, frame: Frame, gait: GaitState) -> ModeVerdict:
         for leg, logits in self._leg_network.update(frame):

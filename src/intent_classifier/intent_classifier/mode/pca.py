@@ -1,7 +1,6 @@
 """Level, up or down stairs from the moment after toe off (Wang 2016)."""
 
 from collections import deque
-from typing import Self
 
 import numpy as np
 
@@ -20,7 +19,7 @@ _STANDING = ModeVerdict(Mode.STAND, tuple(float(mode is Mode.STAND) for mode in 
 
 
 class PcaMode:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, _: Profile, model: Model) -> None:
         self.needs = tuple(model.card.inputs)
         self._model = model
         self._history: deque[tuple[int, list[float]]] = deque()
@@ -30,10 +29,6 @@ class PcaMode:
     @staticmethod
     def prepare(profile: Profile) -> Model:
         return intent_model("pca", profile)
-
-    @classmethod
-    def from_profile(cls, _: Profile, model: Model) -> Self:
-        return cls(model)
 
     def update(self, frame: Frame, gait: GaitState) -> ModeVerdict:
         self._history.append((frame.stamp_ns, [frame.values[column] for column in self.needs]))

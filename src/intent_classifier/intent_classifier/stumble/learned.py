@@ -2,19 +2,18 @@
 
 import math
 from operator import mul
-from typing import Self
 
 from gait_core.models import Model
+from gait_core.networks.leg_input import SHANK, LegInput
 from gait_core.networks.leg_network import LegNetwork
 from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_core.states import GaitState
-from intent_classifier.leg_input import SCALES, SHANK, LegInput
 from intent_classifier.model_files import intent_model
 from intent_classifier.protocols import Verdict
 from intent_classifier.stumble.alarm import Alarm
 
-INPUT_SCALES = (*SCALES, *SCALES, 1.0)
+INPUT_SCALES = (*(1 / 2.5, 1 / 10, 1 / 10) * 2, 1.0)  # bring each segment's columns to about ±1
 
 # Somebody who is not walking is less likely to trip, and does odd things like lying down.
 _IDLE_DOUBT = 3.0  # in log-odds
@@ -55,20 +54,17 @@ def _scaled(leg: list[float]) -> list[float]:
 class LearnedStumble:
     needs = SHANK
 
-    def __init__(self, model: Model, threshold: float, use_thigh: bool) -> None:
+    def __init__(self, profile: Profile, model: Model) -> None:
+        use_thigh = profile.intent.use_thigh
         leg = LegInput(model.card.rate_hz, use_thigh and model.card.parameters["thigh"])
         self._leg_network = LegNetwork(model, leg, _scaled)
-        self._alarm = Alarm(model.card.rate_hz, threshold)
+        self._alarm = Alarm(model.card.rate_hz, profile.intent.stumble_threshold)
         self._walking_until_ns = -math.inf
         self._latch = Latch()
 
     @staticmethod
     def prepare(profile: Profile) -> Model:
         return intent_model("stumble", profile)
-
-    @classmethod
-    def from_profile(cls, profile: Profile, model: Model) -> Self:
-        return cls(model, profile.intent.stumble_threshold, profile.intent.use_thigh)
 
     def update(self, frame: Frame, gait: GaitState) -> Verdict:
         alarm = False

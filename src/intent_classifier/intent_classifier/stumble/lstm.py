@@ -1,7 +1,6 @@
 """The published stumble classifier: an LSTM on a window of both IMUs, debounced (Galey 2023)."""
 
 from collections import deque
-from typing import Self
 
 from gait_core.filters import Resampler
 from gait_core.models import Model
@@ -37,7 +36,7 @@ class Debounce:
 class LstmDetector:
     needs = COLUMNS
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, _: Profile, model: Model) -> None:
         self._model = model
         self._resampler = Resampler(RATE_HZ)
         self._recent: deque[list[float]] = deque(maxlen=WINDOW_SPAN)
@@ -48,10 +47,6 @@ class LstmDetector:
     @staticmethod
     def prepare(profile: Profile) -> Model:
         return intent_model("lstm", profile)
-
-    @classmethod
-    def from_profile(cls, _: Profile, model: Model) -> Self:
-        return cls(model)
 
     def update(self, frame: Frame, gait: GaitState) -> Verdict:
         self._first_ns = frame.stamp_ns if self._first_ns is None else self._first_ns

@@ -1,7 +1,6 @@
 """Stumble detection by thresholds on the knee's rate, flexion positive (Galey 2023)."""
 
 import math
-from typing import Self
 
 from gait_core.profile import Profile
 from gait_core.samples import GRAVITY_M_S2, Frame
@@ -22,13 +21,9 @@ HOLD_NS = 500_000_000
 class RuleDetector:
     needs = ("shank_accel_y",)
 
-    def __init__(self) -> None:
+    def __init__(self, _: Profile) -> None:
         self._flexing = self._extending = self._paused = False
         self._watch_until_ns = self._stumble_until_ns = -math.inf
-
-    @classmethod
-    def from_profile(cls, _: Profile) -> Self:
-        return cls()
 
     def update(self, frame: Frame, gait: GaitState) -> Verdict | None:
         if gait.knee_angle_rad is None or gait.knee_rate_rad_s is None:

@@ -90,7 +90,9 @@ def _checked(recording: Recording, profile: Profile, origin: str) -> list[str]:
 
 
 def _event_percents(recording: Recording, profile: Profile) -> dict[str, Any]:
-    methods = {name: ModifiedFractionalTime(TenEvent(profile, name), {}) for name in SENSOR_SETS}
+    methods = {
+        name: ModifiedFractionalTime(profile, TenEvent(profile, name)) for name in SENSOR_SETS
+    }
     angles = Angles(profile)
     for frame in _frames(recording, profile):
         frame = Frame(frame.stamp_ns, {**frame.values, **angles.update(frame, Mounting())})

@@ -1,6 +1,6 @@
 """Takes each event from the sensor of a set that is best placed to see it."""
 
-from typing import Protocol, Self, get_args
+from typing import Protocol, get_args
 
 from gait_core.continuity import Method
 from gait_core.profile import Profile
@@ -25,7 +25,8 @@ class _Source(Method, Protocol):
 
 
 class TenEvent:
-    def __init__(self, profile: Profile, sensor_set: str) -> None:
+    def __init__(self, profile: Profile, sensor_set: str = "") -> None:
+        sensor_set = sensor_set or profile.gait.sensor_set
         self._ankle = AnkleEvents()
         sources: dict[str, _Source] = {
             "heel": HeelEvents(profile),
@@ -41,10 +42,6 @@ class TenEvent:
         self._strike_ns: int | None = None
         self._seen: set[EventKind] = set()  # since the last heel strike
         self._stance = True
-
-    @classmethod
-    def from_profile(cls, profile: Profile) -> Self:
-        return cls(profile, profile.gait.sensor_set)
 
     def update(self, frame: Frame) -> Contact:
         now_ns, events = frame.stamp_ns, []
