@@ -67,7 +67,7 @@ class Pipeline:
                 continue
             gaits = self.tracker._update_all(block)
             intents = self._classifier._update_all(block, gaits)
-            actuators = self._control._update_all(block, gaits, intents)
+            actuators = map(self._control.update, block, gaits, intents)
             yield from map(Row, gaits, intents, actuators)
 
     def tune(self, values: Mapping[str, float | bool]) -> None:
