@@ -1,7 +1,8 @@
 """Runs the commands of the manual's walk-throughs as a reader would: `python test/walkthroughs.py`.
 
 A `console` block's commands must succeed and print the lines shown, apart from their numbers.
-A `python` block is saved under the name that the text before it gives.
+A `python` block is saved under the name that the text before it gives. With `--released`, today's
+gaitloop follows the released manual. Its commands must then succeed, whatever they print.
 """
 
 import os
@@ -11,6 +12,8 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+
+from releases import RELEASES, unpack
 
 ROOT = Path(__file__).parents[1]
 PAGES = ("my-recording", "extending", "first-trial")
@@ -22,7 +25,7 @@ def without_numbers(line):
     return re.sub(r"-?\d+(\.\d+)?", "#", line).strip()
 
 
-def follow(page, folder):
+def follow(page, folder, as_shown):
     environment = os.environ | {
         "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
         "ROS_DOMAIN_ID": str(1 + os.getpid() % 100),
@@ -42,7 +45,7 @@ def follow(page, folder):
             lacking = [
                 line for line in shown if line != "..." and without_numbers(line) not in printed
             ]
-            if done.returncode or lacking:
+            if done.returncode or (lacking and as_shown):
                 sys.exit(
                     f"status {done.returncode}, lacking {lacking}:\n{done.stdout}{done.stderr}"
                 )
@@ -51,8 +54,20 @@ def follow(page, folder):
         sys.exit(f"{page.name} has no command to run")
 
 
-if __name__ == "__main__":
-    for title in sys.argv[1:] or PAGES:
+def follow_all(tree, titles):
+    for title in titles or PAGES:
         with tempfile.TemporaryDirectory() as scratch:
-            shutil.copy(ROOT / "examples/logger.csv", Path(scratch) / "walk.csv")
-            follow(ROOT / f"docs/{title}.md", Path(scratch))
+            shutil.copy(tree / "examples/logger.csv", Path(scratch) / "walk.csv")
+            follow(tree / f"docs/{title}.md", Path(scratch), as_shown=tree == ROOT)
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] != ["--released"]:
+        follow_all(ROOT, sys.argv[1:])
+        sys.exit()
+    with tempfile.TemporaryDirectory() as released:
+        if not unpack(RELEASES[-1], released):
+            sys.exit(f"this clone lacks the released commit, {RELEASES[-1]}")
+        follow_all(Path(released), sys.argv[2:])
+        example = Path(released, "examples/without_ros.py")
+        subprocess.run([sys.executable, example], check=True, timeout=HARD_TIMEOUT_S)

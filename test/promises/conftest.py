@@ -1,19 +1,21 @@
-import subprocess
-from pathlib import Path
-
 import pytest
 
-RELEASED = "bb9d050"
+from releases import RELEASES, unpack
+
+
+def _tree(commit, tmp_path_factory):
+    if not unpack(commit, tree := tmp_path_factory.mktemp("released")):
+        pytest.skip(f"this clone lacks the released commit, {commit}")
+    return tree
 
 
 @pytest.fixture(scope="session")
 def released(tmp_path_factory):
-    """The source of the released version."""
-    tree, root = tmp_path_factory.mktemp("released"), Path(__file__).parents[2]
-    archive = subprocess.run(
-        ["git", "-C", root, "archive", RELEASED, "src"], capture_output=True, timeout=60
-    )
-    if archive.returncode:
-        pytest.skip(f"this clone lacks the released commit, {RELEASED}")
-    subprocess.run(["tar", "-xC", tree], input=archive.stdout, check=True, timeout=60)
-    return tree
+    """The latest release, whose manual must still hold."""
+    return _tree(RELEASES[-1], tmp_path_factory)
+
+
+@pytest.fixture(scope="session", params=RELEASES)
+def any_release(request, tmp_path_factory):
+    """What each of them stored must still open."""
+    return _tree(request.param, tmp_path_factory)

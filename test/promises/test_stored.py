@@ -1,6 +1,7 @@
-"""What users stored with the released version opens whole.
+"""What users stored with a released version opens whole.
 
-The released commit wrote all of stored/, from the simulated walker. Add to it, never change it.
+The first release wrote stored/ and the second stored/second/, from the simulated walker. Add to
+them, and never change them.
 """
 
 import json
@@ -15,7 +16,7 @@ import yaml
 from bringup.assembly.graph import Graph
 from bringup.profiles import load_profile
 from gait_core.profile import build_profile
-from gait_core.states import EventKind, Mode
+from gait_core.states import EventKind, Mode, Phase
 from gait_io import read_recording
 from gait_views.report.page import write_report
 from tables import edited, read_rows, read_summary, write_table
@@ -25,6 +26,10 @@ from trial_tools.studies.onsets import stumble_onsets, with_labels
 from trial_tools.trials.processing import process, settings_for
 
 STORED = Path(__file__).with_name("stored")
+SECOND = STORED / "second"
+each_trial = pytest.mark.parametrize(
+    "old", [STORED / "trial", SECOND / "trial"], ids=["1st", "2nd"]
+)
 
 
 def leaves(settings, key=""):
@@ -46,8 +51,8 @@ def test_a_profile_keeps_every_setting():
 
 
 @pytest.mark.parametrize("name", ["knee", "ankle", "socket", "insole"])
-def test_a_copy_of_a_shipped_profile_still_loads(name, released):
-    assert load_profile(str(released / f"src/bringup/bringup/profiles/{name}.yaml")).name == name
+def test_a_copy_of_a_shipped_profile_still_loads(name, any_release):
+    assert load_profile(str(any_release / f"src/bringup/bringup/profiles/{name}.yaml")).name == name
 
 
 def test_a_calibration_keeps_every_value():
@@ -63,15 +68,17 @@ def test_labels_give_their_onsets(walk, tmp_path):
     assert stumble_onsets(trial) == [7.93, 12.35, 15.53]
 
 
-def test_a_trials_bag_holds_every_sample_and_its_calibration():
-    recording, rows = read_recording(STORED / "trial"), read_rows(STORED / "trial/samples.csv")
+@each_trial
+def test_a_trials_bag_holds_every_sample_and_its_calibration(old):
+    recording, rows = read_recording(old), read_rows(old / "samples.csv")
     assert recording.lead.stamps_ns.tolist() == [Decimal(row["time"]) * 10**9 for row in rows]
     assert {"imu/shank", "imu/thigh"} <= recording.streams.keys()
-    assert recording.calibration == read_summary(STORED / "trial")["profile"]["calibration"]
+    assert recording.calibration == read_summary(old)["profile"]["calibration"]
 
 
-def test_a_trial_is_analysed_and_reported_again(gaitloop, tmp_path):
-    trial = shutil.copytree(STORED / "trial", tmp_path / "old")
+@each_trial
+def test_a_trial_is_analysed_and_reported_again(gaitloop, tmp_path, old):
+    trial = shutil.copytree(old, tmp_path / "old")
     assert_kept(json.loads((trial / "graph.json").read_text()), Graph.load(trial / "graph.json"))
     assert write_report(trial).stat().st_size > 0
     options = ("--profile", STORED / "profile.yaml", "--model", STORED / "narx.onnx")
@@ -91,10 +98,25 @@ def test_a_trained_model_gives_what_it_gave():
     assert [row.gait.foot_pitch_rad for row in rows] == pytest.approx(then_rad, abs=1e-4)
 
 
-def test_the_released_networks_still_follow_a_walk(released):
+def test_a_trial_is_tuned_again_as_it_was_though_a_leg_now_refuses_the_value(gaitloop, tmp_path):
+    gaitloop("analyze", SECOND / "trial", "--profile", "knee", "--no-report", "--out", "new")
+    before, after = SECOND / "trial", tmp_path / "new/trial"
+    assert read_summary(after)["changes"] == read_summary(before)["changes"] != []
+    assert read_rows(after / "strides.csv") == read_rows(before / "strides.csv")
+
+
+def test_a_wearers_phase_model_still_names_their_phases(walk):
+    chosen = ["gait.phases=anfis", f"gait.phases_model={SECOND / 'anfis.onnx'}"]
+    walk = edited(walk, slice(750))
+    rows = list(process(walk, build_profile(settings_for(walk), chosen)))[450:]
+    in_the_air = walk.references["ref_force"][450:] < 1
+    assert np.mean(in_the_air == [row.gait.phase in list(Phase)[4:] for row in rows]) > 0.85
+
+
+def test_the_released_networks_still_follow_a_walk(any_release):
     walker = Walker("stumbles")
     walk = edited(walker.record(), slice(1000))
-    models = {path.stem: path for path in released.glob("src/*/*/models/*.onnx")}
+    models = {path.stem: path for path in any_release.glob("src/*/*/models/*.onnx")}
     chosen = [f"intent.{task}_model={models[task]}" for task in ("stumble", "mode")]
     profile = build_profile(settings_for(walk), [*chosen, f"gait.model={models['gait']}"])
     rows = list(process(walk, profile))
