@@ -9,6 +9,7 @@ import onnx
 import torch
 from torch import Tensor, nn
 
+from gait_core.models import TIME_AXIS
 from gait_io.recording import Floats
 from gait_training.training.contract import Progress
 from gait_training.training.muon import Muon
@@ -38,15 +39,15 @@ class Network(nn.Module):
         return self.head(remembered), hidden, cell
 
 
-class _OneStep(nn.Module):
+class _OneLane(nn.Module):
     def __init__(self, network: Network) -> None:
         super().__init__()
         self.network = network
 
-    def forward(self, row: Tensor, hidden: Tensor, cell: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-        output, hidden, cell = self.network(row[None], hidden, cell)
+    def forward(self, rows: Tensor, hidden: Tensor, cell: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+        outputs, hidden, cell = self.network(rows[:, None], hidden, cell)
         # A cell that only ever added would reach, after hours, sizes that training never saw.
-        return output[0], hidden, cell.clamp(-50, 50)
+        return outputs[:, 0], hidden, cell.clamp(-50, 50)
 
 
 def seeded(seed: int) -> np.random.Generator:
@@ -193,12 +194,15 @@ def restore(graph: onnx.ModelProto) -> Network:
 
 
 def export(network: Network) -> onnx.ModelProto:
-    """One step of the network, with its state as inputs and outputs."""
+    """The network over any number of steps, with its state as inputs and outputs."""
     hidden, cell = torch.zeros(2, 1, 1, network.memory.hidden_size)
-    return to_onnx(_OneStep(network), torch.zeros(1, network.sense.in_features), hidden, cell)
+    row = torch.zeros(1, network.sense.in_features)
+    return to_onnx(_OneLane(network), row, hidden, cell, over_time=True)
 
 
-def to_onnx(module: nn.Module, row: Tensor, *state: Tensor) -> onnx.ModelProto:
+def to_onnx(
+    module: nn.Module, row: Tensor, *state: Tensor, over_time: bool = False
+) -> onnx.ModelProto:
     """For a module that takes a row and any state, and returns a row and the next state."""
     buffer = io.BytesIO()
     with warnings.catch_warnings(action="ignore"):
@@ -207,6 +211,7 @@ def to_onnx(module: nn.Module, row: Tensor, *state: Tensor) -> onnx.ModelProto:
             (row, *state),
             buffer,  # type: ignore[arg-type]
             input_names=["row", *(f"state_{n}" for n in range(len(state)))],
+            dynamic_axes={"row": {0: TIME_AXIS}} if over_time else None,
             opset_version=17,
             dynamo=False,
         )
