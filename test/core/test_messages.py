@@ -1,18 +1,25 @@
 import math
 import random
 import struct
+from dataclasses import fields
+from itertools import count
 from types import SimpleNamespace
 
 import pytest
+from builtin_interfaces.msg import Time
+from gait_msgs import msg
 from rclpy.serialization import deserialize_message, serialize_message
-from std_msgs.msg import UInt8MultiArray
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Header, UInt8MultiArray
 
+from gait_core.mounting import Mounting
 from gait_core.ros import packing
 from gait_core.ros.parcels import Parcels, contents
 from gait_core.ros.topics import TOPICS
 from gait_core.samples import Sample, imu_columns
 from gait_core.states import (
     ActuatorState,
+    Change,
     Command,
     Event,
     EventKind,
@@ -24,6 +31,7 @@ from gait_core.states import (
     Phase,
     Solenoid,
 )
+from gait_io.bags.writer import type_name, typestore
 
 STAMP = 1_797_734_416_199_952_312
 EVENTS = tuple(Event(kind, -1, STAMP) for kind in EventKind)
@@ -46,6 +54,9 @@ IMU = Sample(-5, dict(zip(imu_columns("thigh"), map(float, range(6)), strict=Tru
             for phase in Phase
         ),
         ("gait/state", GaitState(stamp_ns=1, gait_percent=0.0, knee_angle_rad=1.0, events=EVENTS)),
+        ("gait/events", EVENTS[0]),
+        ("changes", Change(stamp_ns=2, asked_ns=1, part="knee", values={"a": 0.5, "b": False})),
+        ("trial/recorded_until", 0),
         ("marker", Sample(1, {"marker": 1.0})),
         ("intent", Intent(stamp_ns=STAMP, mode_probabilities=(0.5, 0.5, 0, 0, 0, 0))),
         *(("intent", Intent(stamp_ns=1, stumble=False, mode=mode)) for mode in Mode),
@@ -65,25 +76,103 @@ IMU = Sample(-5, dict(zip(imu_columns("thigh"), map(float, range(6)), strict=Tru
     ],
 )
 def test_a_value_comes_off_the_wire_as_it_went_on(topic, value):
-    spec = TOPICS[topic]
-    wire = serialize_message(spec.encode(value))
-    assert spec.decode(deserialize_message(wire, spec.message_type)) == value
     assert_packed_as_ros_does(topic, value)
 
 
+def message_of(topic, value):
+    return deserialize_message(packing.packer(topic)(value), TOPICS[topic].message_type)
+
+
 def assert_packed_as_ros_does(topic, value):
-    spec, unpack = TOPICS[topic], packing.unpacker(topic)
-    ours, theirs = packing.packer(topic)(value), serialize_message(spec.encode(value))
-    assert len(ours) <= len(theirs)  # which can end in spare bytes
-    assert repr(deserialize_message(ours, spec.message_type)) == repr(spec.encode(value))
-    assert [unpack(data) for data in (ours, ours, theirs)] == [value] * 3
+    ours, message = packing.packer(topic)(value), message_of(topic, value)
+    theirs, unpack = serialize_message(message), packing.unpacker(topic)
+    assert TOPICS[topic].decode(message) == value
+    assert [unpack(data) for data in (ours, ours, theirs, theirs)] == [value] * 4
+    # ROS's bytes can end in spare ones, so those of the bag library are the exact measure.
+    name, store = type_name(type(message)), typestore()
+    assert ours == bytes(store.serialize_cdr(store.deserialize_cdr(ours, name), name))
+
+
+def test_each_value_is_in_the_field_that_the_definition_names():
+    def header(nanosec, **frame):
+        return Header(stamp=Time(sec=7, nanosec=nanosec), **frame)
+
+    stamp_ns, event = 7_000_000_002, Event(EventKind.TOE_OFF, 6_000_000_001, 7_000_000_003)
+    toe_off = msg.GaitEvent(
+        header=header(3), kind=msg.GaitEvent.KIND_TOE_OFF, occurred_at=Time(sec=6, nanosec=1)
+    )
+    shared = {"problem": "why", "warning": "look", **numbers_of(GaitState, count(1.0).__next__)}
+    gait = GaitState(
+        stamp_ns=stamp_ns,
+        walking=False,
+        stance=None,
+        phase=Phase.SWING,
+        fsr_phase=FsrPhase.SWING,
+        emg_envelopes_v={"a": 0.5, "b": 0.25},
+        events=(event,),
+        mounting=Mounting({"shank": 0.5}, True),
+        **shared,
+    )
+    assert message_of("gait/state", gait) == msg.GaitState(
+        header=header(2),
+        valid=True,
+        phase=msg.GaitState.PHASE_SWING,
+        fsr_phase=msg.GaitState.FSR_PHASE_SWING,
+        emg_names=["a", "b"],
+        emg_envelopes_v=[0.5, 0.25],
+        events=[toe_off],
+        **shared,
+    )
+    standing = message_of("gait/state", GaitState(stamp_ns=0, stance=False))
+    assert (standing.valid, standing.stance_known, standing.stance) == (False, True, False)
+    assert message_of("gait/mounting", gait) == msg.Channels(
+        header=header(2), names=["checked", "shank_tilt_rad"], values=[1.0, 0.5]
+    )
+
+    shared = {"stumble": False, "stumble_probability": 0.25, "mode_probabilities": (0.5, 0.125)}
+    intent = Intent(stamp_ns=stamp_ns, mode=Mode.RUN, events=(event,), **shared)
+    assert message_of("intent", intent) == msg.Intent(
+        header=header(2), valid=True, mode=msg.Intent.MODE_RUN, events=[toe_off], **shared
+    )
+
+    shared = {"reason": "why", **numbers_of(ActuatorState, count(1.0).__next__)}
+    state = ActuatorState(
+        stamp_ns=stamp_ns,
+        state=GateState.FAULT,
+        command=Command(valve_closure=0.25, solenoid=Solenoid.DORSIFLEX),
+        output=Command(valve_closure=1.0, solenoid=Solenoid.OFF),
+        **shared,
+    )
+    assert message_of("actuator/state", state) == msg.ActuatorState(
+        header=header(2),
+        state=msg.ActuatorState.STATE_FAULT,
+        command=msg.Command(valve_closure=0.25, solenoid=msg.Command.SOLENOID_DORSIFLEX),
+        output=msg.Command(valve_closure=1.0, solenoid=msg.Command.SOLENOID_OFF),
+        **shared,
+    )
+
+    change = Change(stamp_ns=stamp_ns, asked_ns=5, part="knee", values={"a": 0.5, "b": True})
+    assert message_of("changes", change) == msg.Change(
+        header=header(2),
+        asked_at=Time(nanosec=5),
+        part="knee",
+        keys=["a", "b"],
+        values=["0.5", "true"],
+    )
+    assert message_of("potentiometer", Sample(stamp_ns, {"potentiometer_ankle": 0.5})) == (
+        JointState(header=header(2), name=["ankle"], position=[0.5])
+    )
+
+
+def numbers_of(state_type, number):
+    return {one.name: number() for one in fields(state_type) if one.type == float | None}
 
 
 def usual_values(length):
     """With texts and lists of that length, and another value in every field."""
     number, text = random.Random(length).random, ("é" + "x" * 20)[:length]
-    gait = {name: number() for name in packing.states._GAIT_NUMBERS}
-    actuator = {name: number() for name in packing.states._ACTUATOR_NUMBERS}
+    gait = numbers_of(GaitState, number)
+    actuator = numbers_of(ActuatorState, number)
     commands = {
         "command": Command(valve_closure=number(), solenoid=Solenoid.DORSIFLEX),
         "output": Command(valve_closure=number(), solenoid=Solenoid.OFF),
@@ -114,9 +203,8 @@ def test_usual_values_are_packed_as_ros_does_and_without_its_help(length, monkey
     for topic, value in usual_values(length):
         assert_packed_as_ros_does(topic, value)
         pack, unpack = packing.packer(topic), packing.unpacker(topic)
-        unpack(pack(value))  # which learns the channels' names
+        unpack(pack(value))  # which learns the layout
         with monkeypatch.context() as patch:
-            patch.delattr(packing, "serialize_message")
             patch.delattr(packing, "deserialize_message")
             assert unpack(pack(value)) == value
 
@@ -125,7 +213,7 @@ def test_usual_values_are_packed_as_ros_does_and_without_its_help(length, monkey
 def test_another_nodes_messages_are_read_whatever_their_frame(frame):
     intent = Intent(stamp_ns=1, mode_probabilities=(1.0,), events=EVENTS)
     for topic, value in (*usual_values(3), ("intent", intent)):
-        message, unpack = TOPICS[topic].encode(value), packing.unpacker(topic)
+        message, unpack = message_of(topic, value), packing.unpacker(topic)
         assert unpack(serialize_message(message)) == value
         message.header.frame_id = frame
         assert unpack(serialize_message(message)) == value
@@ -133,7 +221,14 @@ def test_another_nodes_messages_are_read_whatever_their_frame(frame):
 
 def test_channels_are_read_by_their_own_names_when_those_change():
     pack, unpack = packing.packer("fsr"), packing.unpacker("fsr")
-    for names in (("heel", "toe"), ("toe", "heel"), ("toe",), (), ("heel", "toe", "ball")):
+    for names in (
+        ("heel", "toe"),
+        ("toe", "heel"),
+        ("top", "heel"),
+        ("toe",),
+        (),
+        ("heel", "toe", "ball"),
+    ):
         sample = Sample(1, {f"fsr_{name}": float(n) for n, name in enumerate(names)})
         assert unpack(pack(sample)) == sample
 
@@ -161,9 +256,10 @@ def test_parcels_are_ros_messages_that_keep_every_message_in_order_with_its_time
 
 
 def test_imu_messages_follow_rep_145():
-    message = TOPICS["imu/thigh"].encode(IMU)
+    message = message_of("imu/thigh", IMU)
     assert (message.angular_velocity.y, message.linear_acceleration.z) == (1, 5)
-    assert message.orientation_covariance[0] == -1
+    assert (message.orientation_covariance[0], message.orientation.w) == (-1, 1)
+    assert message.header.frame_id == "thigh"
     message.angular_velocity_covariance[0] = -1
     assert math.isnan(TOPICS["imu/thigh"].decode(message).values["thigh_gyro_y"])
     assert math.isnan(

@@ -115,7 +115,7 @@ def intrude(probe, topic):
     def publish():
         sample = Sample(time.time_ns(), dict.fromkeys(imu_columns("shank"), 5.0))
         publisher.publish(
-            Intent(stumble=True) if topic == "intent" else TOPICS[topic].encode(sample)
+            Intent(stumble=True) if topic == "intent" else TOPICS[topic].pack(sample)
         )
 
     return publisher, probe.node.create_timer(0.01, publish)
@@ -164,7 +164,7 @@ def test_a_driver_that_sends_zero_stamps_is_named(stuck, topics, options, gaitlo
             n = next(sent)
             topic, sample = recorded[n % len(recorded)]
             stamp_ns = 0 if topic == stuck else 10**9 + n // 2 * 10**7
-            senders[topic].publish(TOPICS[topic].encode(replace(sample, stamp_ns=stamp_ns)))
+            senders[topic].publish(TOPICS[topic].pack(replace(sample, stamp_ns=stamp_ns)))
 
     probe.node.create_timer(0.01, publish)
     gaitloop.start(*KNEE, "--set", "sensors.source=topics", *options)

@@ -9,7 +9,6 @@ import time
 from dataclasses import replace
 
 import pytest
-from rclpy.serialization import serialize_message
 from rosbags.highlevel import AnyReader
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import SetBool
@@ -73,7 +72,7 @@ def test_a_bag_whose_imu_stops_replays_as_analysed_on_the_fsrs(gaitloop, tmp_pat
     bag = BagWriter(tmp_path / "lost", types, profile)
     for name, sample in steady.samples(profile.sensors.columns()):
         if name != "imu/shank" or sample.stamp_ns < 8e9:
-            bag.write(f"/{name}", sample.stamp_ns, serialize_message(TOPICS[name].encode(sample)))
+            bag.write(f"/{name}", sample.stamp_ns, TOPICS[name].pack(sample))
     bag.close()
     samples, events = check_replays(gaitloop, "lost", "ankle", "processes")
     assert samples[-1]["time"] == "11.99"

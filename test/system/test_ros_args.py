@@ -47,7 +47,7 @@ def drive(probe, streams):
             n = next(sent)
             stream, sample = recorded[n % len(recorded)]
             stamp_ns = 10**9 + n // len(streams) * 10**7
-            senders[stream].publish(TOPICS[stream].encode(replace(sample, stamp_ns=stamp_ns)))
+            senders[stream].publish(TOPICS[stream].pack(replace(sample, stamp_ns=stamp_ns)))
 
     probe.node.create_timer(0.01, publish)
 

@@ -104,7 +104,7 @@ def test_a_best_effort_driver_runs_the_leg_and_its_silence_is_a_fault(gaitloop, 
         for _ in topics:
             n = next(sent)
             topic, sample = recorded[n % len(recorded)]
-            senders[topic].publish(TOPICS[topic].encode(replace(sample, stamp_ns=n // 2 * 10**7)))
+            senders[topic].publish(TOPICS[topic].pack(replace(sample, stamp_ns=n // 2 * 10**7)))
 
     timer = probe.node.create_timer(0.01, publish)
     probe.until(lambda: states[-1].command.valve_closure == 0)

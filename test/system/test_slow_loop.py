@@ -55,7 +55,7 @@ def drive(probe, rate_hz):
     def publish():
         stamp_ns = time.monotonic_ns()
         for topic, sample in islice(recorded, len(topics)):
-            senders[topic].publish(TOPICS[topic].encode(replace(sample, stamp_ns=stamp_ns)))
+            senders[topic].publish(TOPICS[topic].pack(replace(sample, stamp_ns=stamp_ns)))
 
     probe.node.create_timer(1 / rate_hz, publish)
 

@@ -1,19 +1,15 @@
 """Writes a recording as a table or as a bag."""
 
 import csv
-import dataclasses
 import gzip
 import heapq
 import math
-from array import array
 from collections.abc import Iterator, Mapping
 from contextlib import closing
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from gait_core.profile import build_profile
 from gait_core.samples import seconds_text
@@ -82,23 +78,11 @@ def _cell(value: Any) -> str:
 
 def _write_bag(recording: Recording, path: Path) -> None:
     from gait_core.ros.topics import TOPICS
-    from gait_io.bags.writer import BagWriter, type_name, typestore
-
-    def plain(value: Any) -> Any:
-        """A ROS message as the bag library's own, so that writing one needs no rclpy."""
-        if not hasattr(value, "get_fields_and_field_types"):
-            return np.asarray(value) if isinstance(value, array) else value
-        twin: Any = typestore().types[type_name(type(value))]
-        fields = (
-            f.name for f in dataclasses.fields(twin) if f.name in value.get_fields_and_field_types()
-        )
-        return twin(**{name: plain(getattr(value, name)) for name in fields})
+    from gait_io.bags.writer import BagWriter
 
     types = {f"/{stream}": TOPICS[stream].message_type for stream in recording.streams}
     profile = build_profile({"name": "converted", "calibration": recording.calibration})
     shift_ns = max(-min(int(stream.stamps_ns[0]) for stream in recording.streams.values()), 0)
     with closing(BagWriter(path, types, profile, durable=False)) as bag:
         for stream, sample in recording.samples(recording.streams):
-            message = TOPICS[stream].encode(sample)
-            data = typestore().serialize_cdr(plain(message), type_name(type(message)))
-            bag.write(f"/{stream}", sample.stamp_ns + shift_ns, bytes(data))
+            bag.write(f"/{stream}", sample.stamp_ns + shift_ns, TOPICS[stream].pack(sample))

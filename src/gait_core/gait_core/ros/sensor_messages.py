@@ -1,19 +1,19 @@
-"""Converts sensor samples to and from messages.
-
-The decoders only read attributes, so they also take the messages that a bag reader makes.
-"""
+"""Which field of a sensor's message holds what, and the stamp that every message starts with."""
 
 import math
 import struct
+from functools import lru_cache
 from typing import Any
 
 from builtin_interfaces.msg import Time
 from gait_msgs.msg import Channels, Marker
 from sensor_msgs.msg import Imu, JointState
 
+from gait_core.ros.cdr import Codec, Fields
 from gait_core.samples import CHANNEL_PREFIXES, MARKER, NS_PER_S, Sample, imu_columns
 
-NOT_REPORTED = -1.0  # REP 145: as a covariance's first element
+STAMP = ("header.stamp.sec", "header.stamp.nanosec")
+_NOT_REPORTED = -1.0  # REP 145: as a covariance's first element
 
 
 def read_stamp(stamp: Any) -> int:
@@ -30,52 +30,77 @@ def write_stamp(stamp: Time, stamp_ns: int) -> None:
     stamp.sec, stamp.nanosec = divmod(stamp_ns, NS_PER_S)
 
 
-def sensor_type(stream: str) -> Any:
+def sensor_codec(stream: str) -> Codec:
     if stream.startswith("imu/"):
-        return Imu
-    return {"potentiometer": JointState, MARKER: Marker}.get(stream, Channels)
-
-
-def encode_sample(stream: str, sample: Sample, message: Any = None) -> Any:
-    message = message or sensor_type(stream)()
-    write_stamp(message.header.stamp, sample.stamp_ns)
-    if stream.startswith("imu/"):
-        segment = message.header.frame_id = stream.removeprefix("imu/")
-        gyro, accel = message.angular_velocity, message.linear_acceleration
-        gyro.x, gyro.y, gyro.z, accel.x, accel.y, accel.z = (
-            sample.values.get(column, math.nan) for column in imu_columns(segment)
-        )
-        message.orientation_covariance[0] = NOT_REPORTED
-        return message
+        return _imu_codec(stream.removeprefix("imu/"))
     if stream == MARKER:
-        message.pressed = sample.values[MARKER] > 0.5
-        return message
-    names = [column.removeprefix(CHANNEL_PREFIXES[stream]) for column in sample.values]
+        return Codec(Marker, (), (*STAMP, "pressed"), _split_marker, _join_marker)
     if stream == "potentiometer":
-        message.name, message.position = names, list(sample.values.values())
-    else:
-        message.names, message.values = names, list(sample.values.values())
-    return message
+        return channels_codec(CHANNEL_PREFIXES[stream], JointState, "name", "position")
+    return channels_codec(CHANNEL_PREFIXES[stream])
 
 
-def decode_sample(stream: str, message: Any) -> Sample:
-    stamp_ns = read_stamp(message.header.stamp)
-    if stream.startswith("imu/"):
-        gyro, accel = message.angular_velocity, message.linear_acceleration
-        readings = [gyro.x, gyro.y, gyro.z, accel.x, accel.y, accel.z]
-        if message.angular_velocity_covariance[0] == NOT_REPORTED:
-            readings[:3] = [math.nan] * 3
-        if message.linear_acceleration_covariance[0] == NOT_REPORTED:
-            readings[3:] = [math.nan] * 3
-        columns = imu_columns(stream.removeprefix("imu/"))
-        return Sample(stamp_ns, dict(zip(columns, readings, strict=True)))
-    if stream == MARKER:
-        return Sample(stamp_ns, {MARKER: float(message.pressed)})
-    if stream == "potentiometer":
-        names, readings = message.name, message.position
-    else:
-        names, readings = message.names, message.values
-    if len(names) != len(readings):  # no way to tell which value is whose
-        readings = [math.nan] * len(names)
-    prefix = CHANNEL_PREFIXES[stream]
-    return Sample(stamp_ns, {prefix + n: float(v) for n, v in zip(names, readings, strict=True)})
+def _imu_codec(segment: str) -> Codec:
+    columns = imu_columns(segment)
+    fields = (
+        *STAMP,
+        *(f"angular_velocity.{axis}" for axis in "xyz"),
+        *(f"linear_acceleration.{axis}" for axis in "xyz"),
+        "angular_velocity_covariance[0]",
+        "linear_acceleration_covariance[0]",
+        "orientation_covariance[0]",
+        "orientation.w",
+    )
+
+    def split(sample: Sample) -> tuple[Fields, Fields]:
+        values = sample.values
+        readings = [values.get(column, math.nan) for column in columns]
+        stamp = divmod(sample.stamp_ns, NS_PER_S)
+        return (segment,), (*stamp, *readings, 0.0, 0.0, _NOT_REPORTED, 1.0)
+
+    def join(_: Fields, numbers: Fields) -> Sample:
+        seconds, nanoseconds, gx, gy, gz, ax, ay, az, gyro_variance, accel_variance = numbers[:10]
+        if gyro_variance == _NOT_REPORTED:
+            gx = gy = gz = math.nan
+        if accel_variance == _NOT_REPORTED:
+            ax = ay = az = math.nan
+        values = dict(zip(columns, (gx, gy, gz, ax, ay, az), strict=True))
+        return Sample(seconds * NS_PER_S + nanoseconds, values)
+
+    return Codec(Imu, ("header.frame_id",), fields, split, join)
+
+
+def _split_marker(sample: Sample) -> tuple[Fields, Fields]:
+    return (), (*divmod(sample.stamp_ns, NS_PER_S), sample.values[MARKER] > 0.5)
+
+
+def _join_marker(_: Fields, numbers: Fields) -> Sample:
+    seconds, nanoseconds, pressed = numbers
+    return Sample(seconds * NS_PER_S + nanoseconds, {MARKER: float(pressed)})
+
+
+def channels_codec(
+    prefix: str, message_type: Any = Channels, names: str = "names", values: str = "values"
+) -> Codec:
+    """A column is the `prefix` and then a channel's name. `names` and `values` are fields."""
+
+    @lru_cache(maxsize=64)
+    def labels_of(columns: Fields) -> Fields:
+        return (tuple(column.removeprefix(prefix) for column in columns),)
+
+    @lru_cache(maxsize=64)
+    def columns_of(labels: Fields) -> Fields:
+        return tuple(prefix + name for name in labels[0])
+
+    def split(sample: Sample) -> tuple[Fields, Fields]:
+        stamp = divmod(sample.stamp_ns, NS_PER_S)
+        return labels_of(tuple(sample.values)), (*stamp, *sample.values.values())
+
+    def join(labels: Fields, numbers: Fields) -> Sample:
+        seconds, nanoseconds, *readings = numbers
+        columns = columns_of(labels)
+        if len(columns) != len(readings):  # no way to tell which value is whose
+            readings = [math.nan] * len(columns)
+        return Sample(seconds * NS_PER_S + nanoseconds, dict(zip(columns, readings, strict=True)))
+
+    return Codec(message_type, (names,), (*STAMP, values), split, join)

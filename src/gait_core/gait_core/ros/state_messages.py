@@ -1,16 +1,20 @@
-"""Converts the stages' results to and from messages. None travels as NaN or as constant 0."""
+"""Which field of a stage's message holds what. None travels as NaN or as constant 0."""
 
 import json
 import math
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from enum import StrEnum
+from functools import lru_cache
+from operator import attrgetter
 from typing import Any, Generic, TypeVar
 
 from gait_msgs import msg
 
 from gait_core.mounting import Mounting
-from gait_core.ros.sensor_messages import read_stamp, write_stamp
-from gait_core.samples import Sample
+from gait_core.ros.cdr import Codec, Fields
+from gait_core.ros.sensor_messages import STAMP, channels_codec
+from gait_core.samples import NS_PER_S, Sample
 from gait_core.states import (
     ActuatorState,
     Change,
@@ -34,10 +38,8 @@ class _Constants(Generic[_EnumT]):
 
     def __init__(self, members: type[_EnumT], message_type: Any, prefix: str) -> None:
         self.members = {getattr(message_type, prefix + member.name): member for member in members}
-        self._codes: dict[_EnumT | None, int] = {m: code for code, m in self.members.items()}
-
-    def code(self, member: _EnumT | None) -> int:
-        return self._codes.get(member, 0)
+        self.codes: dict[_EnumT | None, int] = {m: code for code, m in self.members.items()}
+        self.codes[None] = 0
 
 
 _KINDS = _Constants(EventKind, msg.GaitEvent, "KIND_")
@@ -46,87 +48,218 @@ _FSR_PHASES = _Constants(FsrPhase, msg.GaitState, "FSR_PHASE_")
 _MODES = _Constants(Mode, msg.Intent, "MODE_")
 _SOLENOIDS = _Constants(Solenoid, msg.Command, "SOLENOID_")
 _GATE_STATES = _Constants(GateState, msg.ActuatorState, "STATE_")
-_GAIT_NUMBERS = (
-    "gait_percent",
-    "stride_period_s",
-    "confidence",
-    "shank_rate_rad_s",
-    "shank_pitch_rad",
-    "knee_angle_rad",
-    "knee_rate_rad_s",
-    "foot_pitch_rad",
-)
 _CHECKED, _TILT = "checked", "_tilt_rad"
 _SIDES = ("command", "output")
-_ACTUATOR_NUMBERS = ("ankle_reference_rad", "power_w", "co2_used_g", "co2_left_g", "latency_s")
 
 
-def _or_nan(value: float | None) -> float:
-    return math.nan if value is None else float(value)
+def _plain_numbers(message_type: Any) -> list[str]:
+    """Its float64 fields, each of which holds the state's attribute of the same name."""
+    kinds = message_type.get_fields_and_field_types()
+    return [name for name, kind in kinds.items() if kind == "double"]
 
 
-def _or_none(value: float) -> Any:
-    return value if math.isfinite(value) else None
+def _or_nans(numbers: Iterable[float | None]) -> list[float]:
+    return [math.nan if number is None else number for number in numbers]
 
 
-def encode_event(event: Event) -> msg.GaitEvent:
-    message = msg.GaitEvent(kind=_KINDS.code(event.kind))
-    write_stamp(message.header.stamp, event.stamp_ns)
-    write_stamp(message.occurred_at, event.occurred_ns)
-    return message
+def _or_nones(numbers: Iterable[float]) -> list[Any]:
+    return [number if math.isfinite(number) else None for number in numbers]
 
 
-def decode_event(message: msg.GaitEvent) -> Event:
-    return Event(
-        _KINDS.members[message.kind],
-        read_stamp(message.occurred_at),
-        read_stamp(message.header.stamp),
+def _split_event(event: Event) -> tuple[Fields, Fields]:
+    stamp, occurred = divmod(event.stamp_ns, NS_PER_S), divmod(event.occurred_ns, NS_PER_S)
+    return (), (*stamp, *occurred, _KINDS.codes[event.kind])
+
+
+def _join_event(_: Fields, numbers: Fields) -> Event:
+    seconds, nanoseconds, occurred_seconds, occurred_nanoseconds, kind = numbers
+    occurred_ns = occurred_seconds * NS_PER_S + occurred_nanoseconds
+    return Event(_KINDS.members[kind], occurred_ns, seconds * NS_PER_S + nanoseconds)
+
+
+EVENT = Codec(
+    msg.GaitEvent,
+    (),
+    (*STAMP, "occurred_at.sec", "occurred_at.nanosec", "kind"),
+    _split_event,
+    _join_event,
+)
+
+_GAIT_NUMBERS = _plain_numbers(msg.GaitState)
+_gait_numbers = attrgetter(*_GAIT_NUMBERS)
+
+
+def _split_gait(state: GaitState) -> tuple[Fields, Fields]:
+    emg_v = state.emg_envelopes_v
+    return (state.problem, state.warning, tuple(emg_v), state.events), (
+        *divmod(state.stamp_ns, NS_PER_S),
+        *(state.walking is not None, state.walking, state.stance is not None, state.stance),
+        *(_PHASES.codes[state.phase], _FSR_PHASES.codes[state.fsr_phase]),
+        *_or_nans(_gait_numbers(state)),
+        *emg_v.values(),
     )
 
 
-def encode_gait(state: GaitState) -> msg.GaitState:
-    message = msg.GaitState(
-        valid=state.walking is not None,
-        problem=state.problem,
-        walking=bool(state.walking),
-        warning=state.warning,
-        stance_known=state.stance is not None,
-        stance=bool(state.stance),
-        fsr_phase=_FSR_PHASES.code(state.fsr_phase),
-        emg_names=list(state.emg_envelopes_v),
-        emg_envelopes_v=list(state.emg_envelopes_v.values()),
-        phase=_PHASES.code(state.phase),
-        events=[encode_event(event) for event in state.events],
-        **{name: _or_nan(getattr(state, name)) for name in _GAIT_NUMBERS},
-    )
-    write_stamp(message.header.stamp, state.stamp_ns)
-    return message
-
-
-def decode_gait(message: msg.GaitState) -> GaitState:
+def _join_gait(labels: Fields, numbers: Fields) -> GaitState:
+    problem, warning, muscles, events = labels
+    seconds, nanoseconds, valid, walking, stance_known, stance, phase, fsr_phase, *rest = numbers
     return GaitState(
-        stamp_ns=read_stamp(message.header.stamp),
-        problem=message.problem,
-        walking=message.walking if message.valid else None,
-        warning=message.warning,
-        stance=message.stance if message.stance_known else None,
-        fsr_phase=_FSR_PHASES.members.get(message.fsr_phase),
-        emg_envelopes_v=dict(zip(message.emg_names, message.emg_envelopes_v, strict=False)),
-        phase=_PHASES.members.get(message.phase),
-        events=tuple(map(decode_event, message.events)),
-        **{name: _or_none(getattr(message, name)) for name in _GAIT_NUMBERS},
+        stamp_ns=seconds * NS_PER_S + nanoseconds,
+        problem=problem,
+        warning=warning,
+        walking=walking if valid else None,
+        stance=stance if stance_known else None,
+        phase=_PHASES.members.get(phase),
+        fsr_phase=_FSR_PHASES.members.get(fsr_phase),
+        emg_envelopes_v=dict(zip(muscles, rest[len(_GAIT_NUMBERS) :], strict=False)),
+        events=events,
+        **dict(zip(_GAIT_NUMBERS, _or_nones(rest), strict=False)),
     )
 
 
-def encode_mounting(state: GaitState) -> msg.Channels:
-    """On a topic of its own, so that the gait states in stored bags keep their type."""
-    tilts_rad = state.mounting.tilts_rad
-    message = msg.Channels(
-        names=[_CHECKED, *(segment + _TILT for segment in tilts_rad)],
-        values=[float(state.mounting.checked), *tilts_rad.values()],
+GAIT = Codec(
+    msg.GaitState,
+    ("problem", "warning", "emg_names", "events"),
+    (
+        *STAMP,
+        *("valid", "walking", "stance_known", "stance"),
+        *("phase", "fsr_phase"),
+        *_GAIT_NUMBERS,
+        "emg_envelopes_v",
+    ),
+    _split_gait,
+    _join_gait,
+    items={"events": EVENT},
+)
+
+
+def _split_intent(intent: Intent) -> tuple[Fields, Fields]:
+    probability = intent.stumble_probability
+    return (intent.problem, intent.events), (
+        *divmod(intent.stamp_ns, NS_PER_S),
+        *(intent.stumble is not None, intent.stumble),
+        math.nan if probability is None else probability,
+        *(_MODES.codes[intent.mode], *intent.mode_probabilities),
     )
-    write_stamp(message.header.stamp, state.stamp_ns)
-    return message
+
+
+def _join_intent(labels: Fields, numbers: Fields) -> Intent:
+    problem, events = labels
+    seconds, nanoseconds, valid, stumble, probability, mode, *mode_probabilities = numbers
+    return Intent(
+        stamp_ns=seconds * NS_PER_S + nanoseconds,
+        problem=problem,
+        stumble=stumble if valid else None,
+        stumble_probability=probability if math.isfinite(probability) else None,
+        mode=_MODES.members.get(mode),
+        mode_probabilities=tuple(mode_probabilities),
+        events=events,
+    )
+
+
+INTENT = Codec(
+    msg.Intent,
+    ("problem", "events"),
+    (*STAMP, "valid", "stumble", "stumble_probability", "mode", "mode_probabilities"),
+    _split_intent,
+    _join_intent,
+    items={"events": EVENT},
+)
+
+_ACTUATOR_NUMBERS = _plain_numbers(msg.ActuatorState)
+_actuator_numbers = attrgetter(*_ACTUATOR_NUMBERS)
+
+
+def _split_actuator(state: ActuatorState) -> tuple[Fields, Fields]:
+    command, output = state.command, state.output
+    return (state.reason,), (
+        *divmod(state.stamp_ns, NS_PER_S),
+        _GATE_STATES.codes[state.state],
+        *(_SOLENOIDS.codes[command.solenoid], _SOLENOIDS.codes[output.solenoid]),
+        *_or_nans((command.valve_closure, output.valve_closure, *_actuator_numbers(state))),
+    )
+
+
+@lru_cache(maxsize=64)
+def _command(closure: float | None, solenoid: int) -> Command:
+    return Command(valve_closure=closure, solenoid=_SOLENOIDS.members.get(solenoid))
+
+
+def _join_actuator(labels: Fields, numbers: Fields) -> ActuatorState:
+    seconds, nanoseconds, state, command_solenoid, output_solenoid, *rest = numbers
+    command_closure, output_closure, *rest = _or_nones(rest)
+    return ActuatorState(
+        stamp_ns=seconds * NS_PER_S + nanoseconds,
+        state=_GATE_STATES.members[state],
+        reason=labels[0],
+        command=_command(command_closure, command_solenoid),
+        output=_command(output_closure, output_solenoid),
+        **dict(zip(_ACTUATOR_NUMBERS, rest, strict=True)),
+    )
+
+
+ACTUATOR = Codec(
+    msg.ActuatorState,
+    ("reason",),
+    (
+        *STAMP,
+        "state",
+        *("command.solenoid", "output.solenoid"),
+        *("command.valve_closure", "output.valve_closure", *_ACTUATOR_NUMBERS),
+    ),
+    _split_actuator,
+    _join_actuator,
+)
+
+
+def _split_change(change: Change) -> tuple[Fields, Fields]:
+    labels = change.part, tuple(change.values), tuple(map(json.dumps, change.values.values()))
+    return labels, (*divmod(change.stamp_ns, NS_PER_S), *divmod(change.asked_ns, NS_PER_S))
+
+
+def _join_change(labels: Fields, numbers: Fields) -> Change:
+    part, keys, texts = labels
+    seconds, nanoseconds, asked_seconds, asked_nanoseconds = numbers
+    return Change(
+        stamp_ns=seconds * NS_PER_S + nanoseconds,
+        asked_ns=asked_seconds * NS_PER_S + asked_nanoseconds,
+        part=part,
+        values=dict(zip(keys, map(_setting, texts), strict=False)),
+    )
+
+
+def _setting(text: str) -> float | bool:
+    try:
+        return text == "true" if text in ("true", "false") else float(text)
+    except ValueError:
+        return math.nan  # which no setting takes
+
+
+CHANGE = Codec(
+    msg.Change,
+    ("part", "keys", "values"),
+    (*STAMP, "asked_at.sec", "asked_at.nanosec"),
+    _split_change,
+    _join_change,
+)
+
+
+def _side_topic(values_of: Callable[[Any], dict[str, float]]) -> Codec:
+    """For what a state's own message has no field for, so that stored bags keep their types.
+
+    The state is sent, and a sample is received.
+    """
+    channels = channels_codec("")
+
+    def split(state: Any) -> tuple[Fields, Fields]:
+        return channels.split(Sample(state.stamp_ns, values_of(state)))
+
+    return Codec(msg.Channels, ("names",), (*STAMP, "values"), split, channels.join)
+
+
+def _mounting_values(state: GaitState) -> dict[str, float]:
+    tilts_rad = {segment + _TILT: tilt for segment, tilt in state.mounting.tilts_rad.items()}
+    return {_CHECKED: float(state.mounting.checked), **tilts_rad}
 
 
 def with_mounting(state: GaitState, sent: Sample | None) -> GaitState:
@@ -135,83 +268,12 @@ def with_mounting(state: GaitState, sent: Sample | None) -> GaitState:
     return replace(state, mounting=Mounting(tilts_rad, values.get(_CHECKED) == 1))
 
 
-def encode_intent(intent: Intent) -> msg.Intent:
-    message = msg.Intent(
-        valid=intent.stumble is not None,
-        problem=intent.problem,
-        stumble=bool(intent.stumble),
-        stumble_probability=_or_nan(intent.stumble_probability),
-        mode=_MODES.code(intent.mode),
-        mode_probabilities=intent.mode_probabilities,
-        events=[encode_event(event) for event in intent.events],
-    )
-    write_stamp(message.header.stamp, intent.stamp_ns)
-    return message
-
-
-def decode_intent(message: msg.Intent) -> Intent:
-    return Intent(
-        stamp_ns=read_stamp(message.header.stamp),
-        problem=message.problem,
-        stumble=message.stumble if message.valid else None,
-        stumble_probability=_or_none(message.stumble_probability),
-        mode=_MODES.members.get(message.mode),
-        mode_probabilities=tuple(message.mode_probabilities),
-        events=tuple(map(decode_event, message.events)),
-    )
-
-
-def _encode_command(command: Command) -> msg.Command:
-    return msg.Command(
-        valve_closure=_or_nan(command.valve_closure), solenoid=_SOLENOIDS.code(command.solenoid)
-    )
-
-
-def _decode_command(message: msg.Command) -> Command:
-    return Command(
-        valve_closure=_or_none(message.valve_closure),
-        solenoid=_SOLENOIDS.members.get(message.solenoid),
-    )
-
-
-def encode_actuator(state: ActuatorState) -> msg.ActuatorState:
-    message = msg.ActuatorState(
-        state=_GATE_STATES.code(state.state),
-        reason=state.reason,
-        command=_encode_command(state.command),
-        output=_encode_command(state.output),
-        **{name: _or_nan(getattr(state, name)) for name in _ACTUATOR_NUMBERS},
-    )
-    write_stamp(message.header.stamp, state.stamp_ns)
-    return message
-
-
-def decode_actuator(message: msg.ActuatorState) -> ActuatorState:
-    return ActuatorState(
-        stamp_ns=read_stamp(message.header.stamp),
-        state=_GATE_STATES.members[message.state],
-        reason=message.reason,
-        command=_decode_command(message.command),
-        output=_decode_command(message.output),
-        **{name: _or_none(getattr(message, name)) for name in _ACTUATOR_NUMBERS},
-    )
-
-
-def _encode_others(state: ActuatorState) -> msg.Channels:
-    """They have a topic of their own, since ActuatorState's fields are released."""
-    values = {
+def _other_values(state: ActuatorState) -> dict[str, float]:
+    return {
         f"{side}_{name}": value
         for side in _SIDES
         for name, value in getattr(state, side).others.items()
     }
-    message = msg.Channels(names=list(values), values=list(values.values()))
-    write_stamp(message.header.stamp, state.stamp_ns)
-    return message
-
-
-def decode_channels(message: msg.Channels) -> Sample:
-    values = dict(zip(message.names, message.values, strict=False))
-    return Sample(read_stamp(message.header.stamp), values)
 
 
 def with_others(state: ActuatorState, others: Sample) -> ActuatorState:
@@ -223,27 +285,5 @@ def with_others(state: ActuatorState, others: Sample) -> ActuatorState:
     return replace(state, command=filled("command"), output=filled("output"))
 
 
-def _encode_change(change: Change) -> msg.Change:
-    values = [json.dumps(value) for value in change.values.values()]
-    message = msg.Change(part=change.part, keys=list(change.values), values=values)
-    write_stamp(message.header.stamp, change.stamp_ns)
-    write_stamp(message.asked_at, change.asked_ns)
-    return message
-
-
-def decode_change(message: Any) -> Change:
-    return Change(
-        stamp_ns=read_stamp(message.header.stamp),
-        asked_ns=read_stamp(message.asked_at),
-        part=message.part,
-        values={
-            key: _number(text) for key, text in zip(message.keys, message.values, strict=False)
-        },
-    )
-
-
-def _number(text: str) -> float | bool:
-    try:
-        return text == "true" if text in ("true", "false") else float(text)
-    except ValueError:
-        return math.nan  # which no setting takes
+MOUNTING = _side_topic(_mounting_values)
+OTHER_ACTUATORS = _side_topic(_other_values)

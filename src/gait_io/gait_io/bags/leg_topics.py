@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from gait_core.errors import UserError
-from gait_core.ros.sensor_messages import sensor_type
+from gait_core.ros.topics import TOPICS
 from gait_core.samples import SEGMENTS, SENSOR_STREAMS
 from gait_io.sensor_map import SensorMap
 
@@ -31,7 +31,7 @@ def sensor_topics(types: Mapping[str, str], path: Path, sensor_map: SensorMap) -
                 f"{path} has {' and '.join(topics)}: choose one leg, as in --map shank={topics[0]}"
             )
         for topic in topics:
-            expected = sensor_type(stream).__name__
+            expected = TOPICS[stream].message_type.__name__
             if not types[topic].endswith(f"/{expected}"):
                 raise UserError(f"{topic} in {path} is {types[topic]}: it must be {expected}")
             streams[topic] = stream

@@ -12,12 +12,10 @@ from rosbags.typesys import Stores, get_typestore
 
 from gait_core.errors import UserError
 from gait_core.profile.calibration import Calibration
-from gait_core.ros.state_messages import decode_change
-from gait_core.ros.topics import CHANGES
+from gait_core.ros.topics import CHANGES, TOPICS
 from gait_core.samples import SEGMENTS
 from gait_core.states import Change
 from gait_core.yaml_text import parse_yaml
-from gait_io.assembling import assemble
 from gait_io.bags.cdr_padding import without_padding
 from gait_io.bags.leg_topics import sensor_topics
 from gait_io.bags.mcap_salvage import McapFile
@@ -25,7 +23,6 @@ from gait_io.bags.topic import Topic
 from gait_io.bags.writer import BAG_FORMAT_VERSION
 from gait_io.channels import Source
 from gait_io.meaning.map_expressions import fitting, listed
-from gait_io.recording import Recording
 from gait_io.sensor_map import SensorMap
 
 
@@ -47,7 +44,8 @@ class _Reading:
         """`types` may grow as the messages are read."""
         for name, message_type, data, received_ns in messages:
             if message_type == "gait_msgs/msg/Change":
-                self.changes[name].append(decode_change(_decoded(reader, data, message_type)))
+                message = _decoded(reader, data, message_type)
+                self.changes[name].append(TOPICS[CHANGES].decode(message))
                 continue
             if name not in self.topics:
                 self.topics[name] = Topic.if_wanted(name, message_type, self.sensor_map.pairs)
@@ -62,10 +60,6 @@ def _decoded(reader: McapFile | AnyReader, data: bytes, message_type: str) -> An
     except SerdeError:
         exact = without_padding(data, message_type, reader.typestore)
         return reader.deserialize(exact, message_type)
-
-
-def read_bag(path: Path, sensor_map: SensorMap) -> Recording:
-    return sensor_map.turn(assemble([open_bag(path, sensor_map)], sensor_map.pairs))
 
 
 def open_bag(path: Path, sensor_map: SensorMap) -> Source:

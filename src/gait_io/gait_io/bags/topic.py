@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from gait_core.ros.sensor_messages import decode_sample, read_stamp, sensor_type
+from gait_core.ros.sensor_messages import read_stamp
+from gait_core.ros.topics import TOPICS
 from gait_core.samples import NS_PER_S, SENSOR_STREAMS, Sample
 from gait_io.channels import Channel, Track
 from gait_io.clocks.packet_stamps import mean_step
@@ -36,7 +37,7 @@ class Topic:
             return cls(name, _ANY_IMU)
         for stream in SENSOR_STREAMS:
             if f"/{name}".endswith(f"/{stream}") and message_type.endswith(
-                f"/{sensor_type(stream).__name__}"
+                f"/{TOPICS[stream].message_type.__name__}"
             ):
                 return cls(name, stream)
         is_named = any(
@@ -53,7 +54,7 @@ class Topic:
 
     def add(self, message: Any, received_ns: int) -> None:
         if self._stream:
-            sample = decode_sample(self._stream, message)
+            sample = TOPICS[self._stream].decode(message)
         else:
             stamp_ns = read_stamp(message.header.stamp) if hasattr(message, "header") else 0
             sample = Sample(stamp_ns, dict(_numbers(message, "")))
