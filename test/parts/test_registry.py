@@ -28,7 +28,7 @@ MINE = "knee.strategy=my_lab:MyKnee"
 def test_each_of_our_own_parts_loads():
     parts = [kind[name] for kind in KINDS.values() for name in kind.built_in]
     assert len(parts) > 40
-    assert all(callable(part) or callable(part.read) for part in parts)
+    assert all(callable(part) or callable(part.recognises) for part in parts)
 
 
 def test_a_parts_settings_join_the_profile_and_read_back(tmp_path):

@@ -5,8 +5,6 @@ import pytest
 
 from exports import DEG, ROWS, TIME_S, G, assert_is_walk, export, imu, read, said
 from gait_core.errors import UserError
-from gait_io import SensorMap
-from gait_io.formats import vendors
 
 ALL = np.arange(ROWS)
 XSENS = "Gyr_X,Gyr_Y,Gyr_Z,Acc_X,Acc_Y,Acc_Z"
@@ -67,12 +65,13 @@ def test_older_mt_manager(tmp_path):
     assert_is_walk(read(path), rows=rows)
 
 
-def test_mt_managers_own_reader_still_gives_what_it_found(tmp_path):
+def test_mt_manager_is_read_alike_when_its_format_is_named(tmp_path):
     header = f"// DeviceId: 0A\nPacketCounter,SampleTimeFine,{XSENS}"
     path = export(tmp_path / "a.txt", header, ALL + 5, ALL * 100, imu())
-    found = vendors.reader_of(path)(path, SensorMap())
-    assert found.first_tick == pytest.approx((5, 2**16, 100))
-    assert_is_walk(SensorMap(["shank=0A"]).apply(found, "a.txt"))
+    assert_is_walk(read(path, "shank=0A"))
+    assert_is_walk(read(path, "shank=0A", "format=xsens"))
+    with pytest.raises(UserError, match="no format 'xsnes': choose from xsens, apdm"):
+        read(path, "format=xsnes")
 
 
 @pytest.mark.parametrize("separator", ",\t;")

@@ -7,6 +7,8 @@ import pytest
 from gait_core.errors import UserError
 from gait_core.profile import build_profile
 from gait_io import SensorMap, read_recording
+from gait_io.sources import group_trials
+from tables import assert_same
 from trial_tools.trials.processing import process
 from trial_tools.wearers.calibration import calibrate
 
@@ -61,6 +63,29 @@ def test_each_format_comes_out_in_si(name, tmp_path):
     assert list(recording.columns["shank_accel_z"]) == pytest.approx([9.80665] * 2)
 
 
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_format_that_is_named_reads_as_when_it_is_recognised(name, tmp_path):
+    text, pairs = SAMPLES[name]
+    (path := tmp_path / "f.txt").write_text(text)
+    known_as = {"apdm 7": "apdm", "knee log": "knee_log", "sketch": "sketch_log"}.get(name, name)
+    assert_same(read(path, f"{pairs} format={known_as}"), read(path, pairs))
+
+
+@pytest.mark.parametrize("name", ["apdm 7", "knee log"])
+def test_any_makers_table_survives_semicolons_and_decimal_commas(name, tmp_path):
+    text, pairs = SAMPLES[name]
+    (tmp_path / "a.csv").write_text(text)
+    (tmp_path / "b.csv").write_text(text.replace(",", ";").replace(".", ","))
+    assert_same(read(tmp_path / "b.csv", pairs), read(tmp_path / "a.csv", pairs))
+
+
+def test_hugadb_takes_no_unit_and_its_counts_of_emg_are_not_taken_for_volts(tmp_path):
+    (tmp_path / "f.txt").write_text("acc_rf_x\tgyro_rf_y\tEMG_r\n0\t939\t125\n0\t939\t126\n")
+    assert list(read(tmp_path / "f.txt", "shank=rf").streams) == ["imu/shank"]
+    with pytest.raises(UserError, match="fixes its units"):
+        read(tmp_path / "f.txt", "shank=rf gyro_unit=deg/s")
+
+
 def test_the_knee_log_needs_no_map_and_its_button_is_the_marker(tmp_path):
     (tmp_path / "f.csv").write_text(SAMPLES["knee log"][0])
     recording = read(tmp_path / "f.csv", ["shank_axes=-y x z"])
@@ -97,6 +122,13 @@ def test_opensim_joins_gyro_accelerometer_and_force_files(tmp_path):
     recording = read(tmp_path / "t_Gyro.trc", "shank=tibia ref_force=rFy")
     assert [recording.columns[c][0] for c in ("shank_gyro_y", "shank_accel_z")] == [1, 9.8]
     assert list(recording.references["ref_force"]) == [100, 200]
+    files = [tmp_path / f"t_{end}" for end in ("Accel.trc", "Gyro.trc", "GRF.mot")]
+    (trial,) = group_trials(files, SensorMap(["shank=tibia", "ref_force=rFy"]))
+    assert trial[0] == files[1]
+    assert sorted(trial) == sorted(files)
+    (tmp_path / "t_Gyro.trc").rename(markers := tmp_path / "t_markers.trc")
+    with pytest.raises(UserError, match="end its name in _Gyro or _Accel"):
+        read(markers)
 
 
 def test_a_workbook_reads_as_its_table_and_two_sheets_are_not_guessed_between(tmp_path):

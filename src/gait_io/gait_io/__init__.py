@@ -13,5 +13,4 @@ __all__ = ["Recording", "SensorMap", "Stream", "read_recording"]
 def read_recording(path: Path, *more: Path, sensor_map: SensorMap | None = None) -> Recording:
     """Reads a table, a bag or a trial's folder, or several files that are joined by time."""
     sensor_map = sensor_map or SensorMap()
-    recording = assemble(open_sources((path, *more), sensor_map), sensor_map.pairs)
-    return sensor_map.turn(recording).checked(str(path))
+    return assemble(open_sources((path, *more), sensor_map), sensor_map, str(path))

@@ -13,12 +13,13 @@ from gait_core.samples import IMU_AXES, MARKER, NS_PER_S, SEGMENTS, stream_of, s
 from gait_io.channels import Channel, Source, Track
 from gait_io.clocks import alignment
 from gait_io.clocks.stamps import Clock, row_numbers, rows_where, taken
-from gait_io.clocks.timebase import given_rate_hz
+from gait_io.clocks.timing import check_rate, timing
 from gait_io.columns import blocks, derived, glimpse
 from gait_io.meaning.column_choice import choose
 from gait_io.meaning.map_expressions import absent, listed, options
-from gait_io.meaning.scaling import Scaler, in_si
-from gait_io.recording import Floats, Recording, Stamps, Stream, check_rate
+from gait_io.meaning.scaling import Scaler, in_si, unit_warnings
+from gait_io.recording import Floats, Recording, Stamps, Stream
+from gait_io.sensor_map import SensorMap
 
 _OWN_RATE_SHARE = 0.15
 _MAX_SHARED_ROWS = 0.01
@@ -34,10 +35,23 @@ class _Piece:
     columns: dict[str, Floats]
 
 
-def assemble(sources: Sequence[Source], pairs: Mapping[str, str]) -> Recording:
+def assemble(sources: Sequence[Source], sensor_map: SensorMap, origin: str) -> Recording:
+    pairs = sensor_map.pairs
     if "time" in pairs and not any(source.has_mapped_time for source in sources):
         raise absent("time", pairs["time"], sources)
-    return _Assembly(sources, pairs).recording()
+    recording = sensor_map.turn(_Assembly(sources, sensor_map).recording())
+    warnings = (*unit_warnings(recording.streams), *_timing_warnings(recording, origin))
+    return replace(recording, warnings=recording.warnings + warnings)
+
+
+def _timing_warnings(recording: Recording, origin: str) -> list[str]:
+    found = check_rate(recording.lead.stamps_ns, origin)
+    warnings = found.warnings() if found else []
+    for name, stream in recording.streams.items():
+        if name.startswith("imu/") and stream.stamps_ns is not recording.lead.stamps_ns:
+            gaps = own.gap_warnings() if (own := timing(stream.stamps_ns)) else []
+            warnings += [f"{name} has {text}" for text in gaps if text not in warnings]
+    return warnings
 
 
 def _own_rows(columns: Sequence[Floats], zero_is_empty: bool = False) -> Stamps | None:
@@ -61,9 +75,9 @@ def _same(first: Stamps | None, second: Stamps | None) -> bool:
 
 
 class _Assembly:
-    def __init__(self, sources: Sequence[Source], pairs: Mapping[str, str]) -> None:
-        self._pairs = pairs
-        self._plan, self._warnings = choose(sources, pairs)
+    def __init__(self, sources: Sequence[Source], sensor_map: SensorMap) -> None:
+        self._pairs, self._rate_hz = sensor_map.pairs, sensor_map.rate_hz
+        self._plan, self._warnings = choose(sources, self._pairs)
         self._tracks: dict[Channel, Track] = {}
         self._sources = []
         for source in sources:
@@ -99,12 +113,7 @@ class _Assembly:
                 streams[name] = scaler.scale(name[4:], stream, piece.track.as_recorded)
                 continue
             columns = {c: in_si(c, v, self._plan[c], self._pairs) for c, v in piece.columns.items()}
-            if piece.track.follows_lead:
-                columns = {
-                    c: alignment.sampled(lead.stamps_ns, piece.stamps_ns, v)
-                    for c, v in columns.items()
-                }
-            streams[name] = Stream((lead if piece.track.follows_lead else piece).stamps_ns, columns)
+            streams[name] = Stream(piece.stamps_ns, columns)
         assert lead is not None  # a plan has a sensor
         references, labels = self._references(lead)
         self._warn_of_the_rest(streams)
@@ -163,10 +172,8 @@ class _Assembly:
     def _mended(self, track: Track, rows: Stamps | None, columns: list[str]) -> Clock:
         clock = Clock(track.stamps_ns, rows, track.place, track.origin)
         sampled = [column for column in columns if stream_of(column) and column != MARKER]
-        may_move = bool(sampled) and not (
-            track.is_steady or track.as_recorded or track.follows_lead
-        )
-        rate_hz = given_rate_hz(self._pairs) if may_move else None
+        may_move = bool(sampled) and not (track.is_steady or track.as_recorded)
+        rate_hz = self._rate_hz if may_move else None
         # Gyros come first, as the smoothest witnesses of how evenly samples were taken.
         sampled.sort(key=lambda column: "_gyro_" not in column)
         clock.mend([*map(self._values, sampled)], may_move, track.is_steady, rate_hz)

@@ -25,7 +25,7 @@ class Channel:
     rank: int = 0  # among channels of one sensor's axis
     unit: str = ""  # that the file states
     usual_unit: str = ""  # that the format has, which the data may belie
-    scaled_by: float | None = 1.0  # by its reader already; None where the reader fixes the unit
+    scale: float | None = None  # to SI, where the format fixes it
 
     @property
     def kind(self) -> str:
@@ -54,7 +54,6 @@ class Track:
     wrap_s: float | None = None  # where its clock was seen to start again
     is_steady: bool = False  # timed by the sensor's own count or clock
     as_recorded: bool = False  # by gaitloop, whose trial must come out as it did
-    follows_lead: bool = False  # its signals are only wanted at the lead's samples
 
 
 @dataclass(eq=False)
@@ -68,6 +67,7 @@ class Source:
     warnings: list[str] = field(default_factory=list)  # `load` may add to them
     without_gyro: Callable[[], str] = lambda: ""  # the mend, if no IMU is recognised
     usual: Mapping[str, str] = field(default_factory=dict)  # the map, if the format fixes it
+    maker: str = ""  # the name of its format, if it is a table
     sensor: str = ""  # the name of its only sensor, if its format gives one
     trial: str = ""  # a pattern for the part of its name that its trial's other files share
     is_synced: bool = True  # False if it says that its clock is not the other sensors'

@@ -78,7 +78,7 @@ class Rows:
         if not self.count % BLOCK_ROWS:
             self._hand_on()
 
-    def _extend(self, columns: Sequence[ArrayLike], count: int) -> None:
+    def extend(self, columns: Sequence[ArrayLike], count: int) -> None:
         """Adds that many rows at once."""
         self._hand_on()
         self.count += count

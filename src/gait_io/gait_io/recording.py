@@ -9,33 +9,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gait_core.errors import UserError
 from gait_core.samples import NS_PER_S, Sample, stream_of, streams_of
 from gait_core.states import Change
-from gait_io.clocks.timing import Timing, timing
 from gait_io.columns import blocks, derived
 
 Floats = NDArray[np.float64]
 Stamps = NDArray[np.int64]
 
-MIN_RATE_HZ = 10
-MAX_RATE_HZ = 20_000
-
 
 def to_stamps_ns(time_s: Floats) -> Stamps:
     return derived(lambda block: np.rint(block * NS_PER_S), time_s, typecode="q")
-
-
-def check_rate(stamps_ns: Stamps, origin: str, is_table: bool = False) -> Timing | None:
-    found = timing(stamps_ns)
-    if found and not MIN_RATE_HZ * 0.999 <= found.rate_hz <= MAX_RATE_HZ:
-        unit = "their unit, as in --map time_unit=ms or a header of `time (ms)`, or " * is_table
-        raise UserError(
-            f"{origin} has {found.rate_hz:.3g} samples a second, and {MIN_RATE_HZ} to "
-            f"{MAX_RATE_HZ} are needed: if its times are wrong, give {unit}the rate, as in "
-            "--map rate_hz=100"
-        )
-    return found
 
 
 @dataclass(frozen=True)
@@ -97,15 +80,3 @@ class Recording:
         references = {column: values[rows] for column, values in self.references.items()}
         labels = {column: words[rows] for column, words in self.labels.items()}
         return replace(self, streams=streams, references=references, labels=labels)
-
-    def checked(self, origin: str) -> "Recording":
-        """Refuses an impossible rate, and warns of gaps, uneven rates and plainly wrong units."""
-        from gait_io.meaning.scaling import unit_warnings  # which needs this module
-
-        found = check_rate(self.lead.stamps_ns, origin)
-        of_time = found.warnings() if found else []
-        for name, stream in self.streams.items():
-            if name.startswith("imu/") and stream.stamps_ns is not self.lead.stamps_ns:
-                gaps = own._gap_warnings() if (own := timing(stream.stamps_ns)) else []
-                of_time += [f"{name} has {text}" for text in gaps if text not in of_time]
-        return replace(self, warnings=(*self.warnings, *unit_warnings(self.streams), *of_time))

@@ -1,6 +1,5 @@
 """Opens files of any form, and finds which of them are one trial's."""
 
-import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,26 +10,18 @@ from pathlib import Path
 from gait_core.errors import UserError
 from gait_core.samples import SEGMENTS
 from gait_io.channels import Source
-from gait_io.formats import vendors
-from gait_io.formats.plug_ins import PlugInFormat
-from gait_io.formats.vendor_source import as_source
-from gait_io.formats.vendors import apdm, hugadb, knee_log, opensim, sketch_log, xsens
+from gait_io.formats.makers import DOT, MT_MANAGER, OPENSIM
+from gait_io.formats.plug_ins import open_with, plug_in_for
+from gait_io.formats.table import open_table
 from gait_io.meaning.column_choice import choose
 from gait_io.meaning.map_expressions import listed, plain
 from gait_io.meaning.titles import kind_of, side_of, stem, whose
 from gait_io.sensor_map import SensorMap
-from gait_io.tables.source import open_table
-from gait_io.tables.source_lines import open_lines
 
 BAG_SIGNS = ("bag", "metadata.yaml", "*.mcap")
 _BAG_SUFFIXES = {".mcap", ".db3", ".bag"}
 _TABLE_NAME = re.compile(r"[^.].*\.(csv|tsv|txt|sto|xlsx)(\.gz)?", re.IGNORECASE)
-# What these readers multiply by. They fix every unit that is not here.
-_SCALED_BY: dict[vendors.Reader, dict[str, float]] = {
-    hugadb.read: {},
-    knee_log.read: {},
-    sketch_log.read: {"gyro": math.radians(1)},
-}
+_OPENSIM_NAME = re.compile(r"[^.].*\.(trc|mot|sto)(\.gz)?", re.IGNORECASE)
 
 
 def open_sources(paths: Sequence[Path], sensor_map: SensorMap) -> list[Source]:
@@ -38,21 +29,12 @@ def open_sources(paths: Sequence[Path], sensor_map: SensorMap) -> list[Source]:
     for path in paths:
         if not path.exists():
             raise UserError(f"{path} does not exist: check the path")
-    if sensor_map._format:
-        read = PlugInFormat(sensor_map._format).read
-        return [as_source(read(path, sensor_map), path) for path in paths]
+    if sensor_map.format and (name := plug_in_for(paths[0], sensor_map)):
+        return [open_with(name, path, sensor_map) for path in paths]
     paths = [one for path in paths for one in _in_folder(path, sensor_map)]
     paths += _named_files(sensor_map, paths[0].parent)
-    first, *more = _once_each(paths)
-    reader = _own_reader(first)
-    if reader is opensim.read and all(_own_reader(one) is reader for one in more):
-        found = reader(first, sensor_map)
-        for other in more or vendors.with_siblings(first, reader)[1:]:
-            if _own_reader(other) is reader:
-                found.absorb(reader(other, sensor_map))
-        return [as_source(found, first)]
-    sources = [_open(path, sensor_map) for path in (first, *more)]
-    if not more and reader is None and not _is_bag(first):
+    sources = [_open(path, sensor_map) for path in _once_each(paths)]
+    if len(sources) == 1 and sources[0].maker:
         sources += _beside(sources[0], sensor_map)
     return sources
 
@@ -68,31 +50,19 @@ def _is_bag(path: Path) -> bool:
     return path.is_dir() or path.suffix.lower() in _BAG_SUFFIXES
 
 
-def _own_reader(path: Path) -> vendors.Reader | None:
-    """None for a table that the general reader can take."""
-    reader = None if _is_bag(path) else vendors.reader_of(path)
-    if reader in (apdm.read, opensim.read):
-        with open_lines(path) as lines:
-            start = "".join(islice(lines, 40))
-        if reader is apdm.read:
-            return reader if start.lstrip('"').startswith("Format=") else None
-        return None if re.search("DataType=(Vec3|Quat)", start, re.IGNORECASE) else reader
-    return None if reader is xsens.read else reader
-
-
 def _open(path: Path, sensor_map: SensorMap) -> Source:
     if _is_bag(path):
         from gait_io.bags.reader import open_bag  # tables need no ROS
 
         return open_bag(path / "bag" if (path / "bag").is_dir() else path, sensor_map)
-    if reader := _own_reader(path):
-        return as_source(reader(path, sensor_map), path, _SCALED_BY.get(reader))
-    return open_table(path, sensor_map.pairs)
+    if name := plug_in_for(path, sensor_map):
+        return open_with(name, path, sensor_map)
+    return open_table(path, sensor_map)
 
 
-def tables_in(folder: Path) -> list[Path]:
+def tables_in(folder: Path, name: re.Pattern[str] = _TABLE_NAME) -> list[Path]:
     with suppress(OSError):
-        return sorted(p for p in folder.iterdir() if _TABLE_NAME.fullmatch(p.name) and p.is_file())
+        return sorted(p for p in folder.iterdir() if name.fullmatch(p.name) and p.is_file())
     return []
 
 
@@ -117,7 +87,7 @@ def export_in(folder: Path, sensor_map: SensorMap) -> list[Path]:
     ):
         return []
     with suppress(UserError, OSError):  # each is then refused in its turn
-        if not any(map(_own_reader, tables)):
+        if not any(plug_in_for(one, sensor_map) for one in tables):
             trials = _trials_with_gyro(tables, sensor_map)
             return trials[0] if len(trials) == 1 else []
     return []
@@ -150,15 +120,18 @@ def _trial_of(path: Path, pattern: str) -> str | None:
 def _opened_tables(paths: Iterable[Path], sensor_map: SensorMap) -> Iterator[Source]:
     for path in paths:
         with suppress(UserError, OSError):  # it is refused if it is ever asked for
-            if not _is_bag(path) and not _own_reader(path):
-                yield open_table(path, sensor_map.pairs)
+            if not _is_bag(path) and not plug_in_for(path, sensor_map):
+                yield open_table(path, sensor_map)
 
 
 def _beside(source: Source, sensor_map: SensorMap) -> list[Source]:
     """A maker's other sensors of the trial, or the gyro or accelerometer that a file lacks."""
     path, kinds = source.path, {channel.kind for channel in source.channels if channel.axis}
     if source.trial and (trial := _trial_of(path, source.trial)):
-        others = [one for one in tables_in(path.parent) if _trial_of(one, source.trial) == trial]
+        name = _OPENSIM_NAME if source.maker == OPENSIM.name else _TABLE_NAME
+        others = [
+            one for one in tables_in(path.parent, name) if _trial_of(one, source.trial) == trial
+        ]
     elif len(kinds) < 2 and kind_of(stem(path)) and not any(one.own for one in source.channels):
         others = [
             one
@@ -171,7 +144,7 @@ def _beside(source: Source, sensor_map: SensorMap) -> list[Source]:
     found = list(_opened_tables((one for one in others if one.name != path.name), sensor_map))
     for one in found:
         one.beside = True
-    return [one for one in found if one.trial == source.trial]
+    return [one for one in found if not (one.trial or source.trial) or one.maker == source.maker]
 
 
 def group_trials(paths: Sequence[Path], sensor_map: SensorMap) -> list[list[Path]]:
@@ -187,7 +160,7 @@ def group_trials(paths: Sequence[Path], sensor_map: SensorMap) -> list[list[Path
             groups["named by the map"].append(source)
         elif trial:
             side = "" if named else side_of(source.sensor)
-            groups[f"{source.path.parent} {source.trial} {trial} {side}"].append(source)
+            groups[f"{source.path.parent} {source.maker} {trial} {side}"].append(source)
         else:
             groups[f"{source.path.parent} {plain(whose(name, segments=False))}"].append(source)
     trials = {path: [path] for path in paths}
@@ -203,9 +176,10 @@ def _joinable(sources: list[Source], sensor_map: SensorMap) -> list[Path]:
     stands_alone = {"shank_gyro_y", "foot_gyro_y", "fsr_heel"}
     if all(any(channel.own in stands_alone for channel in one.channels) for one in sources):
         return []
-    if "shank" in sensor_map.pairs and all(
-        vendors.reader_of(s.path) is xsens.read for s in sources
-    ):
+    if "shank" in sensor_map.pairs and {one.maker for one in sources} <= {
+        DOT.name,
+        MT_MANAGER.name,
+    }:
         return []  # each finds the others itself, and is a trial
     try:
         plan = choose(sources, sensor_map.pairs)[0]

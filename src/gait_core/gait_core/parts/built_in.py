@@ -65,11 +65,11 @@ BUILT_IN: dict[str, dict[str, str]] = {
         "ads1115": "sensor_drivers.chips.ads1115:Ads1115",
     },
     "format": {
-        "xsens": "gait_io.formats.vendors.xsens",
-        "apdm": "gait_io.formats.vendors.apdm",
-        "opensim": "gait_io.formats.vendors.opensim",
-        "hugadb": "gait_io.formats.vendors.hugadb",
-        "knee_log": "gait_io.formats.vendors.knee_log",
-        "sketch_log": "gait_io.formats.vendors.sketch_log",
+        "xsens": "gait_io.formats.makers:MT_MANAGER",
+        "apdm": "gait_io.formats.makers:APDM",
+        "opensim": "gait_io.formats.makers:OPENSIM",
+        "hugadb": "gait_io.formats.makers:HUGADB",
+        "knee_log": "gait_io.formats.makers:KNEE_LOG",
+        "sketch_log": "gait_io.formats.sketch_log",
     },
 }

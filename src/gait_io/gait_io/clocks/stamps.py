@@ -12,8 +12,9 @@ from gait_core.errors import UserError
 from gait_core.samples import NS_PER_S
 from gait_io.channels import NO_STAMP
 from gait_io.clocks.packet_stamps import are_bunched, evened, mean_step, spread_stalls
+from gait_io.clocks.timing import MAX_RATE_HZ, MIN_RATE_HZ
 from gait_io.columns import Column, blocks, derived, glimpse, release
-from gait_io.recording import MAX_RATE_HZ, MIN_RATE_HZ, Floats, Stamps
+from gait_io.recording import Floats, Stamps
 
 MAX_BAD_SHARE = 0.2
 # Where counters wrap, and by how many steps one may jump as it does. 512 s is Shimmer's.

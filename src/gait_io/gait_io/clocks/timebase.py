@@ -1,31 +1,22 @@
 """Turns a column of times or counts into stamps, in whatever unit it is."""
 
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from gait_core.errors import UserError
 from gait_core.samples import NS_PER_S
 from gait_io.channels import NO_STAMP
 from gait_io.clocks.packet_stamps import mean_step
+from gait_io.clocks.timing import MAX_RATE_HZ, MIN_RATE_HZ
 from gait_io.columns import derived, glimpse
 from gait_io.meaning.unit_evidence import Evidence
 from gait_io.meaning.units import TIME
-from gait_io.recording import MAX_RATE_HZ, MIN_RATE_HZ, Floats, Stamps
+from gait_io.recording import Floats, Stamps
 
 MAX_TIME_S = 2**31 - 1  # the range of a ROS stamp
 _UNITS = ("s", "ms", "us", "ns")
 _USUAL_RATE_HZ, _MAX_GUESSED_RATE_HZ = (18, 900), 8500
 _USUAL_STRIDE_S, _STRIDE_S = (0.85, 2.2), (0.35, 7.0)
-
-
-def given_rate_hz(pairs: Mapping[str, str]) -> float | None:
-    if "rate_hz" not in pairs:
-        return None
-    if not re.fullmatch(r"[1-9]\d{0,4}(\.\d+)?", text := pairs["rate_hz"]):
-        raise UserError(f"--map gives rate_hz {text!r}: give a number, as in --map rate_hz=100")
-    return float(text)
 
 
 def first_of(ticks: Floats) -> float:

@@ -1,21 +1,36 @@
 """Makers' tables. Each says only what its titles do not: one reader does the rest."""
 
+import math
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from gait_io.formats.vendors import apdm
+import numpy as np
+
+from gait_core.errors import UserError
+from gait_core.samples import GRAVITY_M_S2, STANDARD_GRAVITY_M_S2
 from gait_io.meaning.units import SI
 from gait_io.tables.layout import Layout
 from gait_io.tables.source_lines import open_lines
+
+_APDM_AXES = (
+    r"(?i)(?P<sensor>.+?)[ /](?P<kind>Acceleration|Accelerometer|Angular Velocity|Gyroscope)[ /]"
+    r"(?P<letter>[XYZ])(?: \(.+\))?"
+)
 
 
 @dataclass(frozen=True)
 class Format:
     name: str
     recognises: Callable[[Layout], bool]
-    units: Mapping[str, str] = field(default_factory=dict)  # of gyro and accel
+    retitled: Callable[[Layout, Path], Layout] = lambda layout, _: layout  # for an odd header
+    # A pattern for an axis's title, with the groups sensor, kind and letter. If there is one,
+    # the other titles are the maker's own words, however like gaitloop's they look.
+    axes: str = ""
+    units: Mapping[str, str] = field(default_factory=dict)  # of gyro and accel, as a rule
+    scales: Mapping[str, float] = field(default_factory=dict)  # or to SI, if they are fixed
+    usual: Mapping[str, str] = field(default_factory=dict)  # the map, for what the file has of it
     sensor: str = ""  # a pattern for the sensor's name, in the lines above the header
     sensor_in_name: str = ""  # or else in the file's name
     trial: str = ""  # a pattern for the part of their names that a trial's files share
@@ -26,6 +41,7 @@ class Format:
     counter_wrap: int | None = None  # of a count of samples, which times them instead of the clock
     counts_samples: bool = True  # False where the counter counts other packets too
     epoch_is_zero: bool = False  # a time of day is counted from the first sample
+    rate_hz: float | None = None  # if it is fixed
     stated_rate_hz: Callable[[Path], float | None] = lambda _: None
     starts_with_zeros: bool = False
     without_gyro: str = ""  # the mend
@@ -58,61 +74,148 @@ def _x_imu_rate_hz(path: Path) -> float | None:
     return None
 
 
-FORMATS = (
-    Format(
-        "Movella DOT",
-        _is_dot,
-        units={"gyro": "deg/s", "accel": "m/s2"},
-        sensor=r"DeviceTag\W+([^,;\t\"\r\n]*[^,;\"\s])",
-        sensor_in_name=r"^(.+?)(?:_[0-9A-F]{12})?_\d{8}_\d{6}",
-        trial=r"_(\d{8}_\d{6})",
-        unsynced=r"SyncStatus\W+(Un|Not)",
-        clock="sampletimefine",
-        tick_s=1e-6,
-        clock_wrap=2**32,
-        starts_with_zeros=True,
-        without_gyro="export or stream it again with acceleration and angular velocity",
-    ),
-    Format(
-        "MT Manager",
-        _is_mt_manager,
-        units=SI,
-        sensor=r"DeviceId:\s*(\w+)",
-        sensor_in_name=r"([^_]*)$",
-        trial=r"^(.+)_",
-        clock="sampletimefine",
-        tick_s=1e-4,
-        clock_wrap=2**32,
-        counter_wrap=2**16,
-        without_gyro="export it again with rate of turn (Gyr) ticked",
-    ),
-    Format(
-        "Shimmer",
-        lambda layout: any(re.search(r"timestamp\w*_(un)?cal$", name) for name in layout.names),
-        units={"gyro": "deg/s"},
-        trial=r"^(.*Session\d+)_",
-        without_gyro="record and export it again with the gyroscope enabled",
-    ),
-    Format(
-        "x-IMU",
-        lambda layout: layout.names[0] == "packet_number",
-        counts_samples=False,
-        stated_rate_hz=_x_imu_rate_hz,
-        without_time="put its _Registers.csv beside it, or give the rate, as in --map rate_hz=256",
-    ),
-    Format(
-        "OpenSense",
-        lambda layout: layout.has(r"^\W?DataType=(Vec3|Quaternion)"),
-        units=SI,
-        without_gyro="give the trial's _angular_velocity.sto, or if this is it, add "
-        "--map shank_gyro=SENSOR",
-    ),
-    Format(
-        "APDM",
-        lambda layout: apdm.recognises([*layout.above, ",".join(layout.titles)]),
-        units=SI,
-        epoch_is_zero=True,
-    ),
+def _opensense_titles(layout: Layout, _: Path) -> Layout:
+    """A cell holds x, y and z."""
+    if not layout.has(r"^\W?DataType=Vec3"):
+        return layout
+    titles = [
+        title + letter
+        for title, name in zip(layout.titles, layout.names, strict=True)
+        for letter in ([""] if name == "time" else [" x", " y", " z"])
+    ]
+    return replace(layout, titles=titles, units=[], vectors=True)
+
+
+def _trc_titles(layout: Layout, path: Path) -> Layout:
+    """A sensor's name stands over its three columns, and a row of X1, Y1, Z1 under them."""
+    if not layout.has("^PathFileType"):
+        return layout
+    # The format is for markers, so its unit is always a length. The name or the size must tell.
+    hint = path.stem.rpartition("_")[2].lower()
+    sizes = [math.hypot(*row) for row in zip(*map(layout.values, (2, 3, 4)), strict=False)]
+    if hint.startswith(("gyr", "ang")):
+        kind = "gyro"
+    elif hint.startswith("acc") or abs(np.median(sizes or [0]) / GRAVITY_M_S2 - 1) < 0.15:
+        kind = "accel"
+    else:
+        raise UserError(f"{path} does not say what it holds: end its name in _Gyro or _Accel")
+    axes = [f"{name} {kind}_{letter}" for name in layout.titles[2:] if name for letter in "xyz"]
+    first_line = len(layout.above) + 2
+    return replace(layout, titles=[*layout.titles[:2], *axes], units=[], first_line=first_line)
+
+
+def _apdm_7_titles(layout: Layout, _: Path) -> Layout:
+    """Of three rows. A sensor's number stands over its first column, and its name three on."""
+    sensors, kinds, letters = (layout.cells(line) for line in [*layout.head, "", ""][:3])
+    titles, sensor, kind = ["Time"], "", ""
+    for index, (own_kind, letter) in enumerate(zip(kinds[1:], letters[1:], strict=False), start=1):
+        kind = own_kind.strip() or kind
+        if own_kind.strip().lower() == "accelerometer":
+            sensor = "".join(sensors[index + 3 : index + 4]).strip() or "".join(sensors[index:][:1])
+        titles.append(f"{sensor}/{kind}/{letter.strip()}")
+    return replace(layout, titles=titles, units=[], first_line=3)
+
+
+def _in_whole_counts(layout: Layout, path: Path) -> Layout:
+    """A spreadsheet may have grouped their digits."""
+    for index, title in enumerate(layout.titles):
+        if title.startswith(("acc", "gyro")) and any(value % 1 for value in layout.values(index)):
+            raise UserError(f"{path}: {title} is not in whole counts: use the file as published")
+    return layout
+
+
+DOT = Format(
+    "Movella DOT",
+    _is_dot,
+    units={"gyro": "deg/s", "accel": "m/s2"},
+    sensor=r"DeviceTag\W+([^,;\t\"\r\n]*[^,;\"\s])",
+    sensor_in_name=r"^(.+?)(?:_[0-9A-F]{12})?_\d{8}_\d{6}",
+    trial=r"_(\d{8}_\d{6})",
+    unsynced=r"SyncStatus\W+(Un|Not)",
+    clock="sampletimefine",
+    tick_s=1e-6,
+    clock_wrap=2**32,
+    starts_with_zeros=True,
+    without_gyro="export or stream it again with acceleration and angular velocity",
 )
+MT_MANAGER = Format(
+    "MT Manager",
+    _is_mt_manager,
+    units=SI,
+    sensor=r"DeviceId:\s*(\w+)",
+    sensor_in_name=r"([^_]*)$",
+    trial=r"^(.+)_",
+    clock="sampletimefine",
+    tick_s=1e-4,
+    clock_wrap=2**32,
+    counter_wrap=2**16,
+    without_gyro="export it again with rate of turn (Gyr) ticked",
+)
+SHIMMER = Format(
+    "Shimmer",
+    lambda layout: any(re.search(r"timestamp\w*_(un)?cal$", name) for name in layout.names),
+    units={"gyro": "deg/s"},
+    trial=r"^(.*Session\d+)_",
+    without_gyro="record and export it again with the gyroscope enabled",
+)
+X_IMU = Format(
+    "x-IMU",
+    lambda layout: layout.names[0] == "packet_number",
+    counts_samples=False,
+    stated_rate_hz=_x_imu_rate_hz,
+    without_time="put its _Registers.csv beside it, or give the rate, as in --map rate_hz=256",
+)
+OPENSENSE = Format(
+    "OpenSense",
+    lambda layout: layout.has(r"^\W?DataType=(Vec3|Quat)"),
+    _opensense_titles,
+    units=SI,
+    without_gyro="give the trial's _angular_velocity.sto, or if this is it, add "
+    "--map shank_gyro=SENSOR",
+)
+OPENSIM = Format(  # .trc files of IMUs' signals, and .mot and .sto files of others
+    "OpenSim",
+    lambda layout: layout.has(r"^(PathFileType|\s*endheader)") and not OPENSENSE.recognises(layout),
+    _trc_titles,
+    axes=r"(?P<sensor>.+) (?P<kind>gyro|accel)_(?P<letter>[xyz])",
+    units=SI,
+    trial=r"^(.+)_",
+    clock="time",
+    without_gyro="give it together with the trial's other files",
+)
+APDM_7 = Format(
+    "APDM",
+    lambda layout: bool(re.match(r'"?Format=.*\s+"?Time\b', "".join(layout.head[:2]))),
+    _apdm_7_titles,
+    axes=_APDM_AXES,
+    units=SI,
+    epoch_is_zero=True,
+)
+APDM = Format(
+    "APDM",
+    lambda layout: (
+        layout.titles[0].lower() == "time"
+        and any(re.fullmatch(_APDM_AXES, title) for title in layout.titles)
+    ),
+    units=SI,
+    epoch_is_zero=True,
+)
+HUGADB = Format(  # raw 16-bit counts at ±2 g and ±2000°/s
+    "HuGaDB",
+    lambda layout: layout.head[len(layout.above)].startswith("acc_rf_x\t"),
+    _in_whole_counts,
+    axes=r"(?P<kind>acc|gyro)_(?P<sensor>\w+)_(?P<letter>[xyz])",
+    scales={"gyro": math.radians(2000) / 32768, "accel": 2 * STANDARD_GRAVITY_M_S2 / 32768},
+    rate_hz=58.8,
+)
+KNEE_LOG = Format(  # of Galey's knee. Its `frequency` is the loop's, and not the rows'.
+    "knee log",
+    lambda layout: bool(re.match(r'[ "]*frequency\W+duration\W', layout.head[0])),
+    axes=r"(?P<kind>[ga])(?P<sensor>[12])_(?P<letter>[xyz])",
+    scales={"gyro": math.radians(1), "accel": STANDARD_GRAVITY_M_S2},
+    usual={"thigh": "1", "shank": "2", "marker": "stumble"},
+    clock="time",
+)
+FORMATS = (OPENSIM, APDM_7, HUGADB, KNEE_LOG, DOT, MT_MANAGER, SHIMMER, X_IMU, OPENSENSE, APDM)
 # x-io's later sensors and phyphox state every unit in their titles, so they are plain tables.
 PLAIN = Format("table", lambda _: True)

@@ -1,6 +1,8 @@
-"""Lets somebody else's file format be read as ours are."""
+"""Formats that are no tables, and so have code of their own: a sketch's log, and plug-ins."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -10,51 +12,63 @@ from gait_core.errors import UserError
 from gait_core.parts import KINDS
 from gait_core.parts.registry import described
 from gait_core.samples import stream_of
-from gait_io.sensor_map import Found, SensorMap
+from gait_io.channels import Channel, Source, Track
+from gait_io.clocks.timebase import to_stamps
+from gait_io.formats.makers import Format
+from gait_io.meaning.map_expressions import contents
+from gait_io.meaning.units import SI
+from gait_io.sensor_map import SensorMap
+from gait_io.tables.source_lines import open_lines
+
+_START_LINES = 40
 
 
-class PlugInFormat:
-    def __init__(self, name: str) -> None:
-        if name not in (kind := KINDS["format"]):
-            raise UserError(
-                f"there is no format {name!r}: choose from {', '.join(kind)}, "
-                "or your own as module:Class"
-            )
-        self._name, self._part = name, kind[name]
-
-    def recognises(self, start: Sequence[str]) -> bool:
-        return bool(self._shielded(lambda: self._part.recognises(start), "a file's start"))
-
-    def read(self, path: Path, sensor_map: SensorMap) -> Found:
-        def read() -> Found:
-            found = self._part.read(path, sensor_map)
-            return found if isinstance(found, Found) else _from_columns(found)
-
-        return self._shielded(read, str(path))  # type: ignore[no-any-return]
-
-    def _shielded(self, work: Callable[[], Any], what: str) -> Any:
-        try:
-            return work()
-        except UserError:
-            raise
-        except (Exception, SystemExit) as error:
-            raise UserError(
-                f"the format {self._name} failed on {what}: {described(error)}"
-            ) from None
+def plug_in_for(path: Path, sensor_map: SensorMap) -> str | None:
+    """The name of the format that reads the file itself. None for a table."""
+    formats = KINDS["format"]
+    if name := sensor_map.format:
+        return None if isinstance(formats[name], Format) else name
+    with open_lines(path) as lines:
+        start = [line.strip() for line in islice(lines, _START_LINES)]
+    # Others' come first, since a lab's own format is often a variant of one of ours.
+    for name in sorted(formats, key=formats.built_in.__contains__) if start else ():
+        with _refusing(name, "a file's start"):
+            if not isinstance(part := formats[name], Format) and part.recognises(start):
+                return name
+    return None
 
 
-def _from_columns(columns: Mapping[str, Any]) -> Found:
+def open_with(name: str, path: Path, sensor_map: SensorMap) -> Source:
+    with _refusing(name, str(path)):
+        read = KINDS["format"][name].read(path, sensor_map)
+        return read if isinstance(read, Source) else _from_columns(path, read)
+
+
+@contextmanager
+def _refusing(name: str, what: str) -> Iterator[None]:
+    try:
+        yield
+    except UserError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise UserError(f"the format {name} failed on {what}: {described(error)}") from None
+
+
+def _from_columns(path: Path, columns: Mapping[str, Any]) -> Source:
+    """Of `time` in seconds, and columns in gaitloop's names and units."""
     arrays = {name: np.array(values, np.float64) for name, values in columns.items()}
-    time_s, found = arrays.pop("time"), Found()
+    time_s, usual = arrays.pop("time"), {}
+    track = Track(path.name, to_stamps(time_s, 1), {})
     for name, values in arrays.items():
         if values.shape != time_s.shape or values.ndim != 1:
             raise ValueError(f"{name} must have one value for each time")
         stream = stream_of(name) or ""
         if stream.startswith("imu/"):
-            segment, _, axis = name.partition("_")
-            found.add_imu(segment, time_s, {axis: values})
-            found.usual[segment] = segment
+            segment, kind, letter = name.split("_")
+            axis, usual[segment] = f"{kind}_{letter}", segment
+            channel = Channel(path, name, sensor=segment, axis=axis, usual_unit=SI[kind])
         else:
-            found.signals[name] = (time_s, values)
-            found.usual |= {name: name} if stream or name.startswith("ref_") else {}
-    return found
+            channel = Channel(path, name, own=name if stream or name.startswith("ref_") else "")
+        track.columns[channel] = values
+    channels = list(track.columns)
+    return Source(path, channels, lambda _: [track], contents(channels), usual=usual)

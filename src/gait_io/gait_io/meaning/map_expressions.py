@@ -37,6 +37,14 @@ def options(pairs: Mapping[str, str]) -> str:
     return " ".join(f"--map {shlex.quote(f'{key}={value}')}" for key, value in pairs.items())
 
 
+def contents(channels: Sequence[Channel]) -> str:
+    """For a message, where a format says which channels are whose."""
+    sensors = listed(dict.fromkeys(one.sensor for one in channels))
+    signals = listed(one.title for one in channels if not one.sensor)
+    held = (f"the sensors {sensors}" * bool(sensors), f"the signals {signals}" * bool(signals))
+    return " and ".join(filter(None, held)) or "no samples"
+
+
 def described(sources: Iterable[Source]) -> str:
     return "; ".join(f"{one.path} has {one.holds}" for one in sources if not one.beside)
 

@@ -26,12 +26,14 @@ def stated_scale(column: str, pick: Pick, pairs: Mapping[str, str]) -> float | N
     kind, unit = vector.partition("_")[2], pick.unit
     if kind in OF_KIND and unit in ("", "1"):
         unit = pairs.get(f"{vector}_unit") or pairs.get(f"{kind}_unit") or unit
-    if unit:
-        if channel.scaled_by is None:
+    if channel.scale:
+        if unit:
             raise UserError(
                 f"the format of {channel.file} fixes its units: leave them out of --map"
             )
-        return pick.times * scale_of(unit, units_of(column), column) / channel.scaled_by
+        return pick.times * channel.scale
+    if unit:
+        return pick.times * scale_of(unit, units_of(column), column)
     if channel.unit:
         return pick.times * scale_to_si(column, channel.unit, str(channel.file))
     return None
@@ -86,8 +88,6 @@ class Scaler:
         """None leaves the columns out."""
         channel, titles = self._plan[columns[0]].channel, self._titles(columns)
         usual = channel.usual_unit
-        if channel.scaled_by != 1:
-            return 1.0
         if kind == "accel":
             unit = evidence.accel_unit(usual)
         elif evidence.gyro_is_counts:

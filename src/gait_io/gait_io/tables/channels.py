@@ -100,6 +100,26 @@ def channels_of(
     return channels
 
 
+def channels_by_pattern(
+    path: Path, layout: Layout, axes: str, units: Mapping[str, str], scales: Mapping[str, float]
+) -> list[Channel]:
+    """For a format that fixes its titles. The last three are as in `Format`."""
+    channels = []
+    for number, title in enumerate(layout.titles, start=1):
+        channel = Channel(path, title, number)
+        if found := re.fullmatch(axes, title):
+            kind = "accel" if "accel".startswith(found["kind"][:3].lower()) else "gyro"
+            channel = replace(
+                channel,
+                sensor=found["sensor"],
+                axis=f"{kind}_{found['letter'].lower()}",
+                usual_unit=units.get(kind, ""),
+                scale=scales.get(kind),
+            )
+        channels.append(channel)
+    return channels
+
+
 def _has_own_name(layout: Layout, index: int, unit: str, own: bool) -> bool:
     name = layout.names[index]
     if name.startswith("ref_") or not stream_of(name) or own:

@@ -32,11 +32,16 @@ class Layout:
     separator: str  # empty for lines of `label: number`
     titles: list[str]  # numbers, for a table with no header
     first_line: int = 0  # how many lines come before the samples
-    above: list[str] = field(default_factory=list)  # the lines before the header
+    head: list[str] = field(default_factory=list)  # the file's first lines
+    above: list[str] = field(default_factory=list)  # those before the header
     units: list[str] = field(default_factory=list)
-    rows: list[list[str]] = field(default_factory=list)  # the first few
     vectors: bool = False  # a cell is x, y and z, with commas between
     monitored: bool = False
+
+    @cached_property
+    def rows(self) -> list[list[str]]:
+        """The first few."""
+        return list(filter(_is_data, map(self.cells, self.head[self.first_line :])))
 
     @cached_property
     def short_rows(self) -> int:
@@ -89,7 +94,7 @@ def find_layout(lines: Iterator[str], origin: str, named: Collection[str] = ()) 
     if not any(map(str.strip, head)):
         raise UserError(f"{origin} is empty: give a recording with a header and samples")
     monitored = sum(bool(_MONITOR_STAMP.match(line)) for line in head) > len(head) / 2
-    ways = [Layout(one, [], monitored=monitored) for one in (*SEPARATORS, _SPACES, " ")]
+    ways = [Layout(one, [], head=head, monitored=monitored) for one in (*SEPARATORS, _SPACES, " ")]
     text = head[: next((n for n, line in enumerate(head) if "\0" in line), None)]
     found = _labelled(text, ways[0]) or _by_titles(text, ways, named) or _by_numbers(text, ways)
     if found is None:
@@ -101,22 +106,10 @@ def find_layout(lines: Iterator[str], origin: str, named: Collection[str] = ()) 
         )
     if len(found.titles) > _MAX_COLUMNS:
         raise UserError(f"{origin} has over {_MAX_COLUMNS} columns: remove those not needed")
-    if found.has(r"^\W?DataType=Vec3"):
-        titles = [
-            title + axis
-            for title in found.titles
-            for axis in ([""] if split_title(title)[0] == "time" else [" x", " y", " z"])
-        ]
-        found = replace(found, titles=titles, units=[], vectors=True)
-    rows = [cells for line in head[found.first_line :] if _is_data(cells := found.cells(line))]
-    if grouped := _grouped_digits(rows):
-        raise UserError(
-            f"{origin} seems to group its digits, as in {grouped}: save it with no thousands marks"
-        )
-    return replace(found, rows=rows)
+    return found
 
 
-def _grouped_digits(rows: list[list[str]]) -> str:
+def grouped_digits(rows: list[list[str]]) -> str:
     """Among whole numbers that are all below a thousand, 1.058 is one too. Returns one such."""
     if any(cell.lstrip("- ").startswith(("0.", "0,")) for row in rows for cell in row):
         return ""

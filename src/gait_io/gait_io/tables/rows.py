@@ -155,7 +155,7 @@ class RowReader:
             return False
         if np.isnan(columns).any():  # a time that is missing has to be counted
             return False
-        rows._extend([self._line + 1 + np.arange(count), *columns], count)
+        rows.extend([self._line + 1 + np.arange(count), *columns], count)
         for index, reference in references.items():
             for cell in cells[index::width]:
                 reference.add(cell)

@@ -9,20 +9,22 @@ from pathlib import Path
 import numpy as np
 
 from gait_core.errors import UserError
+from gait_core.parts import KINDS
 from gait_io.channels import NO_STAMP, Channel, FirstTick, Source, Track
 from gait_io.clocks.packet_stamps import mean_step
 from gait_io.clocks.stamps import find_wrap, row_numbers, unwrapped, wrap_warning
-from gait_io.clocks.timebase import first_of, given_rate_hz, to_stamps, unit_of
+from gait_io.clocks.timebase import first_of, to_stamps, unit_of
 from gait_io.columns import derived
-from gait_io.formats.makers import FORMATS, PLAIN
+from gait_io.formats.makers import FORMATS, PLAIN, Format
 from gait_io.meaning.header import split_title, without_unit
-from gait_io.meaning.map_expressions import listed, options, scale_of, titled
+from gait_io.meaning.map_expressions import contents, listed, options, scale_of, titled
 from gait_io.meaning.titles import stem
 from gait_io.meaning.units import TIME
 from gait_io.recording import Floats
+from gait_io.sensor_map import SensorMap
 from gait_io.tables import channels as titles
 from gait_io.tables.channels import TimeColumn
-from gait_io.tables.layout import find_layout
+from gait_io.tables.layout import Layout, find_layout, grouped_digits
 from gait_io.tables.rows import Grid, RowReader
 from gait_io.tables.source_lines import open_lines
 
@@ -33,35 +35,51 @@ _STATED_RATE = re.compile(
 )
 
 
-def open_table(path: Path, pairs: Mapping[str, str]) -> Source:
-    return _Table(path, pairs).source
+def open_table(path: Path, sensor_map: SensorMap) -> Source:
+    return _Table(path, sensor_map).source
+
+
+def _layout_and_format(path: Path, sensor_map: SensorMap) -> tuple[Layout, Format]:
+    named = {
+        split_title(name.strip("- "))[0]
+        for key, value in sensor_map.pairs.items()
+        if not key.endswith(("_unit", "_axes"))
+        for name in value.split(",")
+    }
+    with open_lines(path) as lines:
+        layout = find_layout(lines, str(path), named)
+    # One of gaitloop's own tables may still have a maker's counter or clock.
+    is_own = titles.is_own(layout)
+    recognised = (one for one in FORMATS if (one.axes or not is_own) and one.recognises(layout))
+    form = next(recognised, KINDS["format"][sensor_map.format] if sensor_map.format else PLAIN)
+    layout = form.retitled(layout, path)
+    if grouped := grouped_digits(layout.rows):
+        raise UserError(
+            f"{path} seems to group its digits, as in {grouped}: save it with no thousands marks"
+        )
+    return layout, form
 
 
 class _Table:
-    def __init__(self, path: Path, pairs: Mapping[str, str]) -> None:
-        self._path, self._pairs = path, pairs
-        named = {
-            split_title(name.strip("- "))[0]
-            for key, value in pairs.items()
-            if not key.endswith(("_unit", "_axes"))
-            for name in value.split(",")
-        }
-        with open_lines(path) as lines:
-            layout = self._layout = find_layout(lines, str(path), named)
-        self._is_own = titles.is_own(layout)
-        named_formats = () if self._is_own else FORMATS
-        form = self._format = next((f for f in named_formats if f.recognises(layout)), PLAIN)
-        self._part_column, parts = titles.part_column(layout), list[str]()
+    def __init__(self, path: Path, sensor_map: SensorMap) -> None:
+        self._path, self._pairs, self._given_rate_hz = path, sensor_map.pairs, sensor_map.rate_hz
+        layout, form = self._layout, self._format = _layout_and_format(path, sensor_map)
+        self._is_own = form is PLAIN and titles.is_own(layout)
+        self._part_column, parts = None if form.axes else titles.part_column(layout), list[str]()
         if self._part_column is not None:
             parts = RowReader(path, layout, False).distinct(self._part_column, titles.MAX_PARTS)
         if len(parts) < 2:
             self._part_column, parts = None, []
         self._parts = parts
-        channels = titles.channels_of(path, layout, form.units, parts)
+        if form.axes:
+            channels = titles.channels_by_pattern(path, layout, form.axes, form.units, form.scales)
+        else:
+            channels = titles.channels_of(path, layout, form.units, parts)
+        names = {*layout.titles, *(channel.sensor for channel in channels)}
         self._mapped_time = self._find_mapped_time(channels)
         in_notes = form.sensor and re.search(form.sensor, "".join(layout.above))
         sensor = in_notes or (form.sensor_in_name and re.search(form.sensor_in_name, stem(path)))
-        holds = f"the columns {listed(layout.titles)}"
+        holds = contents(channels) if form.axes else f"the columns {listed(layout.titles)}"
         if layout.titles[-1] == str(len(layout.titles)):
             holds = f"no header, and {len(layout.titles)} columns"
         self.source = Source(
@@ -70,6 +88,8 @@ class _Table:
             self._load,
             holds + f", in rows for {listed(parts)}" * bool(parts),
             without_gyro=self._without_gyro,
+            usual={key: name for key, name in form.usual.items() if name in names},
+            maker=form.name,
             sensor=sensor[1] if sensor else "",
             trial=form.trial,
             is_synced=not (form.unsynced and layout.has(form.unsynced)),
@@ -101,7 +121,8 @@ class _Table:
     def _stated_rate_hz(self) -> float | None:
         stated = (_STATED_RATE.search(line.strip()) for line in self._layout.above)
         rate_hz = next((float(found[1]) for found in stated if found), None)
-        return given_rate_hz(self._pairs) or rate_hz or self._format.stated_rate_hz(self._path)
+        form = self._format
+        return self._given_rate_hz or form.rate_hz or rate_hz or form.stated_rate_hz(self._path)
 
     def _clocks(self) -> tuple[list[TimeColumn], int | None]:
         """The columns of times, and a column of counts if it is to be used instead."""
@@ -209,7 +230,7 @@ class _Table:
             raise UserError(
                 f"{self._path} has no times and states no rate: give it, as in --map rate_hz=100"
             )
-        if not form.counter_wrap and "rate_hz" not in self._pairs:
+        if not (form.counter_wrap or form.rate_hz or self._given_rate_hz):
             track.warnings.append(f"assumed {rate_hz:g} samples a second, as the export states")
         track.stamps_ns = to_stamps(counts, 1 / rate_hz, zero := first_of(counts))
         track.is_steady = True
@@ -233,7 +254,7 @@ class _Table:
             track.first_tick = FirstTick(zero, form.clock_wrap, 1 / form.tick_s)
             track.is_steady = True
             return
-        rate_hz = given_rate_hz(self._pairs)
+        rate_hz = self._given_rate_hz
         if not unit:
             gyros = [values for channel, values in track.columns.items() if channel.kind == "gyro"]
             is_usually_s = self._layout.names[clock.index] == "time"
