@@ -76,7 +76,8 @@ def trained(steady_table):
 
     @functools.cache
     def model(task):
-        from gait_training.training.tasks import Options, train
+        from gait_training.training.contract import Options
+        from gait_training.training.tasks import train
 
         path = steady_table.with_name(f"{task}.onnx")
         path.write_bytes(train(task, find_trials([steady_table]), Options(updates=40)))

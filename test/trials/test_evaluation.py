@@ -9,8 +9,8 @@ from gait_core.errors import UserError
 from gait_core.states import Event, EventKind, GaitState, Intent, Mode
 from gait_pipeline import Row
 from gait_training.evaluation import TOPICS, Result, score_trial, tabulate
-from gait_training.training.tasks import Options
-from gait_training.training.validation import train_and_validate
+from gait_training.training.contract import Options
+from gait_training.validation import train_and_validate
 from tables import edited, write_table
 from trial_tools.simulator import Walker
 from trial_tools.studies.catalog import find_trials
@@ -102,6 +102,42 @@ def test_a_whole_set_can_be_left_out(labs):
         "theirs, intact, set left out",
         "theirs, prosthetic, set left out",
     }
+
+
+def validated(trials, task, *overrides):
+    options = Options(updates=1, overrides=overrides)
+    return train_and_validate(task, trials, options, 0, 1, [["theirs"]])[2]
+
+
+def test_the_users_settings_hold_in_every_row_of_a_validation(labs):
+    def errors(results, method):
+        return [
+            r.measures["error"].tolist()
+            for r in results
+            if r.topic == "foot" and r.method == method
+        ]
+
+    shank_only = errors(validated(labs, "gait"), "learned, shank only")
+    assert shank_only
+    assert errors(validated(labs, "gait", "sensors.imu.segments=shank"), "learned") == shank_only
+    chosen = validated(labs, "gait", "gait.use_thigh=true")
+    assert {result.method for result in chosen} == {"learned"}
+
+
+@pytest.mark.parametrize(
+    ("task", "setting"),
+    [
+        ("gait", "gait.estimator=zero_crossing"),
+        ("gait", "gait.model=other.onnx"),
+        ("narx", "gait.foot_pitch=estimator"),
+        ("stumble", "intent.stumble=rule"),
+    ],
+)
+def test_a_setting_that_would_score_something_else_than_the_new_model_is_refused(
+    task, setting, labs
+):
+    with pytest.raises(UserError, match=f"cannot take {setting}"):
+        validated(labs, task, setting)
 
 
 def test_a_set_left_out_is_not_counted_twice_in_the_total():

@@ -5,9 +5,10 @@ import pytest
 
 from gait_core.profile import build_profile
 from gait_estimation.cycle import gait_network as net
+from gait_training.training.contract import Options
 from gait_training.training.foot_fit import FootWalk, fit_foot_pitch
 from gait_training.training.recurrent import Network, run_whole, seeded
-from gait_training.training.tasks import Options, train
+from gait_training.training.tasks import train
 from tables import edited, write_table
 from trial_tools.simulator import Walker
 from trial_tools.studies.catalog import find_trials

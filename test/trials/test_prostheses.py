@@ -5,13 +5,14 @@ import pytest
 
 from gait_core.errors import UserError
 from gait_core.models import Model
+from gait_training.training.contract import Options
 from gait_training.training.knee_swings import Driven, Pendulum
 from gait_training.training.legs import Walk, sensed
 from gait_training.training.made_walks import made_walk
 from gait_training.training.prostheses import Prostheses, as_walk
 from gait_training.training.restyled import restyled
 from gait_training.training.stride_shapes import read_shapes
-from gait_training.training.tasks import Options, train
+from gait_training.training.tasks import train
 from tables import edited, write_table
 from trial_tools.simulator import Walker
 from trial_tools.studies.catalog import find_trials

@@ -12,9 +12,10 @@ from gait_estimation.model_files import SHIPPED_MODELS
 from gait_pipeline import Pipeline
 from gait_training.evaluation import TOPICS, score_trial, tabulate
 from gait_training.training import socket_study
+from gait_training.training.contract import Options
 from gait_training.training.narx import levenberg_marquardt
-from gait_training.training.tasks import Options, train
-from gait_training.training.validation import splits, train_and_validate
+from gait_training.training.tasks import train
+from gait_training.validation import splits, train_and_validate
 from tables import edited, read_rows, read_summary, write_table
 from trial_tools.simulator import Walker
 from trial_tools.studies.catalog import find_trials

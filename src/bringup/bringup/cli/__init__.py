@@ -7,7 +7,7 @@ from typing import NoReturn
 
 import typer
 
-from bringup.cli import bench, desk, doctor, live, parts, training, trials
+from bringup.cli import bench, desk, doctor, live, parts, studies, training, trials
 from bringup.cli.output import complain
 from gait_core.errors import UserError
 from gait_core.ros.network import MIDDLEWARE_ENVIRONMENT
@@ -45,11 +45,11 @@ for command in (
     desk.profile,
     parts.parts,
     parts.check,
-    training.evaluate,
+    studies.evaluate,
     training.label,
     training.train,
-    training.sockets,
-    training.compare,
+    studies.sockets,
+    studies.compare,
 ):
     app.command("set" if command is live.set_settings else None)(command)
 

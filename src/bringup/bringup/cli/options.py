@@ -1,5 +1,6 @@
 """Options that several subcommands take."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,6 +9,7 @@ import typer
 from gait_core.errors import UserError
 
 if TYPE_CHECKING:
+    from trial_tools.studies.catalog import Trial
     from trial_tools.wearers.mounting import Calibrating
 
 _AUTO, _NONE = Path("auto"), Path("none")
@@ -75,6 +77,15 @@ Untuned = Annotated[
     ),
 ]
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the results.")]
+Recordings = Annotated[
+    list[Path], typer.Argument(metavar="RECORDING", help="Recordings, or folders of them.")
+]
+Labels = Annotated[
+    Path | None,
+    typer.Option(
+        "--labels", metavar="FILE", help="When each stumble began, from `gaitloop label`."
+    ),
+]
 
 
 def calibration_choice(calibration: Path | None) -> tuple[Path | None, "Calibrating"]:
@@ -104,3 +115,22 @@ def all_overrides(
         *(setting for path in models or () for setting in model_settings(path, choose)),
         *(overrides or ()),
     ]
+
+
+def labelled_trials(paths: list[Path], labels: Path | None) -> list["Trial"]:
+    from trial_tools.studies.catalog import find_trials
+    from trial_tools.studies.onsets import with_labels
+
+    return with_labels(find_trials(paths), labels) if labels else find_trials(paths)
+
+
+def calibrated(trials: list["Trial"], overrides: list[str]) -> list["Trial"]:
+    from gait_core.profile import build_profile
+
+    calibration = build_profile({}, overrides).calibration
+    return [replace(trial, calibration=calibration) for trial in trials]
+
+
+def less_calibration(overrides: list[str]) -> list[str]:
+    """A calibrated trial's recording is already turned, and must not be turned twice."""
+    return [one for one in overrides if one.partition("=")[0].strip() != "calibration"]

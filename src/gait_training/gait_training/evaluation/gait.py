@@ -161,7 +161,8 @@ def _against_encoder(trial: Trial, rows: list[Row]) -> Measures:
 
 
 def _train_on_the_start(trial: Trial, task: str) -> list[str]:
-    from gait_training.training.tasks import Options, train
+    from gait_training.training.contract import Options  # these need the train extra
+    from gait_training.training.tasks import train
 
     folder = Path(tempfile.mkdtemp())
     atexit.register(shutil.rmtree, folder)

@@ -1,6 +1,6 @@
 """Fits the topics to the user's settings, so that no row overrides one or hides it."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -29,13 +29,31 @@ def with_settings(topics: Iterable[Topic], overrides: Sequence[str]) -> list[Top
     return fitted
 
 
+def for_validation(
+    topic: Topic, methods: Collection[str], overrides: Sequence[str], needed: Mapping[str, str]
+) -> Topic:
+    """The rows of `methods` alone. They score a new model only if the `needed` settings hold."""
+    given = _values(overrides)
+    for key, value in needed.items():
+        if given.get(key, value) != value:
+            raise UserError(
+                f"training scores the model that it makes, so it cannot take {key}={given[key]}: "
+                "leave that out"
+            )
+    rows = {name: _values(row) for name, row in topic.methods.items() if name in methods}
+    compared = {key: value for key, value in given.items() if _is_compared(key, rows)}
+    prepare = topic.prepare and partial(_prepare_the_rest, topic.prepare, given)
+    return _fitted(replace(topic, prepare=prepare), given, _titles(rows, compared))
+
+
 def _fitted(topic: Topic, given: Mapping[str, str], titles: Mapping[str, str]) -> Topic:
-    methods = {
-        method: tuple(one for one in topic.methods[method] if parse_override(one)[0] not in given)
-        for method in titles
-    }
+    methods = {method: _without(given, topic.methods[method]) for method in titles}
     prepare = topic.prepare and partial(_prepare, topic.prepare, topic.name, given)
     return replace(topic, methods=methods, titles=titles, prepare=prepare)
+
+
+def _without(given: Mapping[str, str], settings: Iterable[str]) -> tuple[str, ...]:
+    return tuple(one for one in settings if parse_override(one)[0] not in given)
 
 
 def _is_compared(key: str, rows: Mapping[str, Mapping[str, str]]) -> bool:
@@ -72,6 +90,12 @@ def _prepare(
                 "leave that out, or choose other topics with --only"
             )
     return settings
+
+
+def _prepare_the_rest(
+    prepare: Callable[[Trial, str], list[str]], given: Mapping[str, str], trial: Trial, method: str
+) -> list[str]:
+    return list(_without(given, prepare(trial, method)))
 
 
 def _values(overrides: Iterable[str]) -> dict[str, str]:

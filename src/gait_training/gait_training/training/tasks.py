@@ -17,8 +17,6 @@ from gait_training.training.contract import Options, Trained
 from intent_classifier.stumble.lstm import COLUMNS as LSTM_COLUMNS
 from trial_tools.studies.catalog import Trial
 
-__all__ = ["TASKS", "Options", "Task", "fit", "seal", "train", "usable_trials"]
-
 
 @dataclass(frozen=True)
 class Task:

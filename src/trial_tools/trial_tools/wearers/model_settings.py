@@ -6,7 +6,7 @@ from gait_core.errors import UserError
 from gait_core.models import read_model
 
 # By task: the setting that names the file, and the one that chooses its method.
-_SETTINGS = {
+MODEL_SETTINGS = {
     "gait": ("gait.model", None),
     "narx": ("gait.narx_model", "gait.foot_pitch=narx"),
     "anfis": ("gait.phases_model", "gait.phases=anfis"),
@@ -22,7 +22,7 @@ _SETTINGS = {
 def model_settings(path: Path, choose: bool = True) -> list[str]:
     """Without `choose`, the file only replaces the shipped one wherever its method is used."""
     task = read_model(path).card.task
-    if task not in _SETTINGS:
+    if task not in MODEL_SETTINGS:
         raise UserError(f"{path} is for the unknown task {task!r}: upgrade gaitloop")
-    key, choice = _SETTINGS[task]
+    key, choice = MODEL_SETTINGS[task]
     return [f"{key}={path}", *([choice] if choice and choose else [])]

@@ -11,16 +11,19 @@ from typing import Any
 from joblib import Parallel, delayed
 
 from gait_core.errors import UserError, nearest
+from gait_core.profile.loading import parse_override
 from gait_training.evaluation import TOPICS, Result, Topic, score_trial, tabulate
 from gait_training.evaluation.running import EVERYONE
+from gait_training.evaluation.user_settings import for_validation
 from gait_training.evaluation.wearer import WEARER_TOPICS
 from gait_training.training.contract import Options
 from gait_training.training.tasks import TASKS, fit, seal, usable_trials
 from trial_tools.studies.catalog import Trial
-from trial_tools.wearers.model_settings import model_settings
+from trial_tools.wearers.model_settings import MODEL_SETTINGS, model_settings
 
 _LEAST_GROUPS = 4  # a single fold leaves out one group in this many
 _ONE_PERSONS_SHARE = 0.75
+_GAIT_CHOICES = ["gait.estimator=learned", "gait.foot_pitch=estimator"]  # which are the defaults
 
 Split = tuple[list[Trial], list[Trial]]
 
@@ -72,7 +75,7 @@ def train_and_validate(
     Each of `sets_left_out` is one more training, without those whole sets, and scored on them.
     """
     trials = usable_trials(task, trials)
-    topics = [TOPICS[name] for name in TASKS[task].topics] or [WEARER_TOPICS[task]]
+    topics = _topics(task, options.overrides)
     work = [delayed(_validate)(task, topics, *split, options) for split in splits(trials, folds)]
     new_labs = [
         delayed(_validate)(task, topics, *_split_by_set(trials, names), options)
@@ -103,6 +106,14 @@ def train_and_validate(
     return seal(task, trained, options, scores if results else {}), topics, results
 
 
+def _topics(task: str, overrides: Sequence[str]) -> list[Topic]:
+    file_key, choice = MODEL_SETTINGS[task]
+    choices = [choice] if choice else _GAIT_CHOICES
+    needed = {file_key: ""} | dict(map(parse_override, choices))
+    topics = [TOPICS[name] for name in TASKS[task].topics] or [WEARER_TOPICS[task]]
+    return [for_validation(topic, TASKS[task].methods, overrides, needed) for topic in topics]
+
+
 def _validate(
     task: str, topics: list[Topic], known: list[Trial], unseen: list[Trial], options: Options
 ) -> list[Result]:
@@ -113,5 +124,5 @@ def _validate(
         return [
             replace(result, trained_on=False)  # with one person, other samples of theirs were
             for trial in unseen
-            for result in score_trial(trial, topics, overrides, TASKS[task].methods)
+            for result in score_trial(trial, topics, overrides)
         ]

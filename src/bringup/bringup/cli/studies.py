@@ -1,0 +1,155 @@
+"""Subcommands that compare things over many recordings: methods, devices and socket sensors."""
+
+import json
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bringup.cli.options import (
+    CalibrationOption,
+    Jobs,
+    Labels,
+    Models,
+    Overrides,
+    Recordings,
+    all_overrides,
+    calibrated,
+    labelled_trials,
+    less_calibration,
+)
+from bringup.cli.output import one_line, with_progress
+from bringup.cli.tables import print_results, print_table
+from gait_core.errors import UserError, nearest
+
+
+def evaluate(
+    folders: Recordings,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="TOPIC",
+            help="Print only this table, such as events, phases, stumbles or mode. May be "
+            "repeated.",
+        ),
+    ] = None,
+    labels: Labels = None,
+    jobs: Jobs = 1,
+    overrides: Overrides = None,
+    calibration: CalibrationOption = None,
+    models: Models = None,
+) -> None:
+    """Score every method on the same recordings.
+
+    Each subject gets a row. The truth comes from the recordings' ref_ columns, where they have
+    them. If --set chooses a method, such as a plug-in, that one is scored in place of the others.
+    """
+    from joblib import Parallel, delayed
+
+    from gait_training.evaluation import TOPICS, score_trial
+    from gait_training.evaluation.user_settings import with_settings
+
+    for name in only or ():
+        if name not in TOPICS:
+            raise UserError(
+                f"there is no topic {name!r}: did you mean {nearest(name, TOPICS)}? "
+                f"(choose from {', '.join(TOPICS)})"
+            )
+    topics = [TOPICS[name] for name in only or TOPICS]
+    if not only and find_spec("skl2onnx") is None:
+        topics = [topic for topic in topics if topic.prepare is None]
+        print("Methods that are trained on each file are left out: they need the train extra.")
+    settings = all_overrides(overrides, calibration, models, choose=False)
+    calibrations = [one for one in settings if one not in less_calibration(settings)]
+    settings = less_calibration(settings)
+    topics = with_settings(topics, settings)
+    scored = {topic.name for topic in topics}
+    if unfit := [name for name in only or () if name not in scored]:
+        raise UserError(
+            f"the topic {unfit[0]} cannot score the method that --set chooses: leave one out"
+        )
+    trials = calibrated(labelled_trials(folders, labels), calibrations)
+    # Each job reads its own copy, so that recordings do not pile up in memory.
+    work = Parallel(jobs, return_as="generator")(
+        delayed(score_trial)(trial.start(1.0), topics, settings) for trial in trials
+    )
+    results = [result for found in with_progress(work, len(trials)) for result in found]
+    if not results:
+        raise UserError("nothing can be scored: the recordings need ref_ columns or a shank IMU")
+    print_results(topics, results)
+
+
+def compare(
+    outcomes: Annotated[
+        Path, typer.Argument(metavar="OUTCOMES", help="A table of subject, device and outcome.")
+    ],
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """Compare devices by how often wearers recover from a stumble.
+
+    It prints each device's recovery rate, a repeated-measures ANOVA and Cohen's d.
+    """
+    from gait_views.study import comparison
+
+    result = comparison.compare(comparison.read_outcomes(outcomes))
+    if as_json:
+        print(json.dumps(result, indent=2))
+        return
+    rates: list[tuple[str | float, ...]] = [
+        (
+            device,
+            *(100 * result["recovery_rates"][device][s] for s in result["subjects"]),
+            100 * mean,
+        )
+        for device, mean in result["mean_recovery_rates"].items()
+    ]
+    print_table("Recovery rate, %", ("device", *map(one_line, result["subjects"]), "mean"), rates)
+    effects = [
+        (" − ".join(pair["devices"]), "" if pair["d"] is None else pair["d"])
+        for pair in result["cohens_d"]
+    ]
+    print_table("Effect size", ("devices", "Cohen's d"), effects)
+    if result["subjects_left_out"]:
+        print(
+            one_line(
+                "Left out, for lack of a rate on every device: "
+                f"{', '.join(result['subjects_left_out'])}"
+            )
+        )
+    if result["p_value"] is None:
+        print("No ANOVA: the devices differ by the same amounts for every subject.")
+    else:
+        print(
+            f"Repeated-measures ANOVA: F{tuple(result['degrees_of_freedom'])} "
+            f"= {result['f']:.3f}, p = {result['p_value']:.3f}"
+        )
+
+
+def sockets(recordings: Recordings) -> None:
+    """Find which of a socket's sensors tell the gait phases apart.
+
+    It compares classifiers and window lengths on one wearer's recordings, and then drops the
+    sensors one by one.
+    """
+    from gait_training.training import socket_study
+    from gait_training.training.tasks import usable_trials
+    from trial_tools.studies.catalog import find_trials
+
+    trials = usable_trials("bagged_trees", find_trials(recordings))
+    print_table(
+        "Channels",
+        ("channel", "r between trials", "consistent", "significant in"),
+        [
+            (column, r, "yes" if consistent else "no", ", ".join(phases))
+            for column, (r, consistent, phases) in socket_study.check_channels(trials).items()
+        ],
+    )
+    shares = socket_study.compare_classifiers(trials)
+    print_table(
+        "Right %, five-fold",
+        ("classifier", *(f"{1000 * window_s:g} ms" for window_s in shares["one tree"])),
+        [(name, *by_window.values()) for name, by_window in shares.items()],
+    )
+    steps = socket_study.select_sensors(trials, with_progress)
+    print_table("Sensors that can go, in turn", ("dropped", "right %"), steps)
