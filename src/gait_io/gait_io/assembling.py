@@ -12,9 +12,9 @@ from gait_core.errors import UserError
 from gait_core.samples import IMU_AXES, MARKER, NS_PER_S, SEGMENTS, stream_of, streams_of
 from gait_io.channels import Channel, Source, Track
 from gait_io.clocks import alignment
-from gait_io.clocks.stamps import Clock, row_numbers, rows_where, taken
+from gait_io.clocks.stamps import Clock
 from gait_io.clocks.timing import check_rate, timing
-from gait_io.columns import blocks, derived, glimpse
+from gait_io.columns import blocks, derived, row_numbers, rows_where, subsample, taken
 from gait_io.meaning.column_choice import choose
 from gait_io.meaning.map_expressions import absent, listed, options
 from gait_io.meaning.scaling import Scaler, in_si, unit_warnings
@@ -162,7 +162,7 @@ class _Assembly:
         if len(gyro) < 2 or len(accel) < 2:
             return False
         spins, feels = (
-            np.any([glimpse(self._values(column)) != 0 for column in columns], axis=0)
+            np.any([subsample(self._values(column)) != 0 for column in columns], axis=0)
             for columns in (gyro, accel)
         )
         # A gyro at rest may read exactly 0, but an accelerometer never does.

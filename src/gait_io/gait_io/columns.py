@@ -19,7 +19,7 @@ from gait_core.saving import naming_failures
 
 BLOCK_ROWS = 8192
 _BLOCKS_IN_MEMORY = 8
-_GLIMPSE_ROWS = 50_000
+_SUBSAMPLE_ROWS = 50_000
 
 _maps: weakref.WeakSet[mmap.mmap] = weakref.WeakSet()
 
@@ -136,9 +136,41 @@ def value_range(values: NDArray[np.float64]) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def glimpse(values: NDArray[Any]) -> NDArray[Any]:
+def subsample(values: NDArray[Any]) -> NDArray[Any]:
     """Enough values, from all along a column, for a median or a share."""
-    step = len(values) // _GLIMPSE_ROWS + 1
+    step = len(values) // _SUBSAMPLE_ROWS + 1
     # Runs of rows, since every nth row would see only one place in a bunch or a turn.
     parts = [block[: -(-len(block) // step)].copy() for (block,) in blocks(values)]
     return np.concatenate([values[:0], *parts])
+
+
+def taken(values: NDArray[Any], rows: NDArray[np.int64] | None) -> NDArray[Any]:
+    if rows is None:
+        return values
+    return derived(values.__getitem__, rows, typecode=values.dtype.char)
+
+
+def rows_where(keep: NDArray[np.bool_]) -> NDArray[np.int64]:
+    rows, start = Column("q"), 0
+    for (block,) in blocks(keep):
+        rows.extend(start + np.flatnonzero(block))
+        start += len(block)
+    return rows.finish()
+
+
+def row_numbers(count: int) -> NDArray[np.int64]:
+    rows = Column("q")
+    for start in range(0, count, BLOCK_ROWS):
+        rows.extend(np.arange(start, min(start + BLOCK_ROWS, count)))
+    return rows.finish()
+
+
+def mean_step(ticks: NDArray[Any]) -> float:
+    """Over stretches, so that neither bunches nor a few wild stamps or gaps sway it."""
+    for rows in (min(len(ticks) // 8, 500), len(ticks) // 2):
+        rows = max(rows, 1)
+        steps = subsample(ticks[rows:]).astype(float) - subsample(ticks[:-rows])
+        steps = steps[np.isfinite(steps)]
+        if steps.size and (step := float(np.median(steps)) / rows):
+            return step
+    return 0.0

@@ -1,6 +1,7 @@
 """A recording: its sensor streams and its references."""
 
 import heapq
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import repeat
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from gait_core.samples import NS_PER_S, Sample, stream_of, streams_of
 from gait_core.states import Change
-from gait_io.columns import blocks, derived
+from gait_io.columns import BLOCK_ROWS, Column, blocks, derived, has_value
 
 Floats = NDArray[np.float64]
 Stamps = NDArray[np.int64]
@@ -31,6 +32,36 @@ class Stream:
         for stamps_ns, *columns in blocks(self.stamps_ns, *self.columns.values()):
             rows = zip(*(one.tolist() for one in columns), strict=True) if columns else repeat(())
             yield from map(Sample, stamps_ns.tolist(), map(dict, map(zip, names, rows)))
+
+
+class StreamBuilder:
+    """Gathers one topic's samples."""
+
+    def __init__(self) -> None:
+        self.last_ns: float = -math.inf
+        self._count = 0
+        self._stamps_ns = Column("q")
+        self._columns: dict[str, Column] = {}
+
+    def add(self, sample: Sample) -> bool:
+        """Returns False, and leaves the sample out, unless it is later than the last."""
+        if sample.stamp_ns <= self.last_ns:
+            return False
+        for name in sample.values:
+            if name not in self._columns:
+                column = self._columns[name] = Column()
+                for start in range(0, self._count, BLOCK_ROWS):
+                    column.extend(np.full(min(BLOCK_ROWS, self._count - start), np.nan))
+        self._stamps_ns.append(sample.stamp_ns)
+        for name, column in self._columns.items():
+            column.append(sample.values.get(name, math.nan))
+        self.last_ns, self._count = sample.stamp_ns, self._count + 1
+        return True
+
+    def stream(self) -> Stream:
+        # An IMU message has a place for all six axes, measured or not.
+        columns = {name: column.finish() for name, column in self._columns.items()}
+        return Stream(self._stamps_ns.finish(), {c: v for c, v in columns.items() if has_value(v)})
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,22 +13,20 @@ from rosbags.typesys import Stores, get_typestore
 from gait_core.errors import UserError
 from gait_core.profile.calibration import Calibration
 from gait_core.ros.topics import CHANGES, TOPICS
-from gait_core.samples import SEGMENTS
 from gait_core.states import Change
 from gait_core.yaml_text import parse_yaml
 from gait_io.bags.cdr_padding import without_padding
-from gait_io.bags.leg_topics import sensor_topics
 from gait_io.bags.mcap_salvage import McapFile
-from gait_io.bags.topic import Topic
+from gait_io.bags.topic import Topic, sensor_topics
 from gait_io.bags.writer import BAG_FORMAT_VERSION
 from gait_io.channels import Source
-from gait_io.meaning.map_expressions import fitting, listed
+from gait_io.meaning.map_expressions import listed
 from gait_io.sensor_map import SensorMap
 
 
 class _Reading:
-    def __init__(self, path: Path, sensor_map: SensorMap) -> None:
-        self.path, self.sensor_map = path, sensor_map
+    def __init__(self, pairs: Mapping[str, str]) -> None:
+        self._pairs = pairs
         self.types: dict[str, str] = {}
         self.custom: dict[str, str] = {}
         self.warnings: list[str] = []
@@ -48,7 +46,7 @@ class _Reading:
                 self.changes[name].append(TOPICS[CHANGES].decode(message))
                 continue
             if name not in self.topics:
-                self.topics[name] = Topic.if_wanted(name, message_type, self.sensor_map.pairs)
+                self.topics[name] = Topic.if_wanted(name, message_type, self._pairs)
             if topic := self.topics[name]:
                 topic.add(_decoded(reader, data, message_type), received_ns)
         self.types |= types
@@ -63,7 +61,7 @@ def _decoded(reader: McapFile | AnyReader, data: bytes, message_type: str) -> An
 
 
 def open_bag(path: Path, sensor_map: SensorMap) -> Source:
-    reading = _Reading(path, sensor_map)
+    reading = _Reading(sensor_map.pairs)
     try:
         _read_messages(path, reading)
         custom = reading.custom or _custom_data(path if path.is_dir() else path.parent)
@@ -74,7 +72,7 @@ def open_bag(path: Path, sensor_map: SensorMap) -> Source:
         raise
     except Exception as error:  # a damaged bag fails in any of the layers beneath rosbags
         raise UserError(f"cannot read the bag {path}, which may be damaged: {error}") from None
-    streams = sensor_topics(reading.types, path, _with_whole_names(sensor_map, reading.types))
+    streams = sensor_topics(reading.types, path, sensor_map.pairs)
     tracks = [
         topic.track(path, streams.get(topic.name, ""), "gaitloop_format_version" in custom)
         for topic in reading.topics.values()
@@ -120,13 +118,6 @@ def _changes_of(reading: _Reading, streams: Mapping[str, str]) -> tuple[Change, 
     return tuple(sorted(found, key=lambda change: (change.stamp_ns, change.part)))
 
 
-def _with_whole_names(sensor_map: SensorMap, types: Mapping[str, str]) -> SensorMap:
-    """Of its IMUs' topics. The rest of the map is for later, and may be for another file."""
-    imus = [topic for topic, kind in types.items() if kind.endswith("/Imu")]
-    found = {s: fitting(imus, sensor_map.pairs[s]) for s in SEGMENTS if s in sensor_map.pairs}
-    return SensorMap(f"{s}={topics[0] if len(topics) == 1 else '?'}" for s, topics in found.items())
-
-
 def _read_messages(path: Path, reading: _Reading) -> None:
     parts = [path]
     if path.is_dir():  # by length first, so that part 10 comes after 9
@@ -160,9 +151,5 @@ def _read_mcap(parts: list[Path], reading: _Reading) -> None:
 def _read_indexed(path: Path, reading: _Reading) -> None:
     _custom_data(path)  # refuses runaway aliases, which rosbags would follow
     with AnyReader([path], default_typestore=get_typestore(Stores.ROS2_JAZZY)) as reader:
-
-        def messages() -> Iterator[tuple[str, str, bytes, int]]:
-            for connection, received_ns, data in reader.messages():
-                yield connection.topic, connection.msgtype, data, received_ns
-
-        reading.take({one.topic: one.msgtype for one in reader.connections}, messages(), reader)
+        messages = ((one.topic, one.msgtype, data, at_ns) for one, at_ns, data in reader.messages())
+        reading.take({one.topic: one.msgtype for one in reader.connections}, messages, reader)

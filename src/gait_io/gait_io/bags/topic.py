@@ -1,4 +1,4 @@
-"""Gathers the numbers of one of a bag's topics, whatever its type."""
+"""Tells which of a bag's topics are a leg's sensors, and gathers the numbers of any topic."""
 
 import dataclasses
 from collections.abc import Iterator, Mapping
@@ -7,22 +7,56 @@ from typing import Any
 
 import numpy as np
 
+from gait_core.errors import UserError
 from gait_core.ros.sensor_messages import read_stamp
 from gait_core.ros.topics import TOPICS
-from gait_core.samples import NS_PER_S, SENSOR_STREAMS, Sample
+from gait_core.samples import NS_PER_S, SEGMENTS, SENSOR_STREAMS, Sample
 from gait_io.channels import Channel, Track
-from gait_io.clocks.packet_stamps import mean_step
 from gait_io.clocks.stamps import find_wrap, unwrapped, wrap_warning
-from gait_io.columns import Column
-from gait_io.meaning.header import without_unit
-from gait_io.meaning.map_expressions import plain
-from gait_io.meaning.titles import axis_of, kind_of, whose
+from gait_io.columns import Column, mean_step
+from gait_io.meaning.map_expressions import fitting, plain
+from gait_io.meaning.titles import axis_of, kind_of, whose, without_unit
 from gait_io.meaning.units import SI
-from gait_io.stream_builder import StreamBuilder
+from gait_io.recording import StreamBuilder
 
 _ANY_IMU = "imu/shank"
 _IMU_FIELDS = {"gyro": "angular_velocity", "accel": "linear_acceleration"}
 _MAX_ARRAY = 64
+
+
+def sensor_topics(types: Mapping[str, str], path: Path, pairs: Mapping[str, str]) -> dict[str, str]:
+    """Each sensor topic's stream, in whatever namespace the bag was recorded."""
+    imus = [topic for topic, kind in types.items() if kind.endswith("/Imu")]
+    like = {
+        f"imu/{segment}": fitting(imus, pairs[segment]) for segment in SEGMENTS if segment in pairs
+    }
+    # A name that fits no one topic may be for another file, and is judged later.
+    mapped = {
+        stream: "/" + (found[0].lstrip("/") if len(found) == 1 else "?")
+        for stream, found in like.items()
+    }
+    # Mapping one leg's shank chooses that leg's other topics too.
+    namespace = mapped.get("imu/shank", "").removesuffix("/imu/shank") if mapped else None
+    streams = {}
+    for stream in SENSOR_STREAMS:
+        name = mapped.get(stream, f"{namespace}/{stream}")
+        topics = [
+            t
+            for t in types
+            if (
+                f"/{t}".endswith(f"/{stream}") if namespace is None else f"/{t.lstrip('/')}" == name
+            )
+        ]
+        if len(topics) > 1:
+            raise UserError(
+                f"{path} has {' and '.join(topics)}: choose one leg, as in --map shank={topics[0]}"
+            )
+        for topic in topics:
+            expected = TOPICS[stream].message_type.__name__
+            if not types[topic].endswith(f"/{expected}"):
+                raise UserError(f"{topic} in {path} is {types[topic]}: it must be {expected}")
+            streams[topic] = stream
+    return streams
 
 
 class Topic:

@@ -9,8 +9,7 @@ import numpy as np
 from gait_core.errors import UserError
 from gait_core.samples import NS_PER_S
 from gait_io.channels import NO_STAMP, Track
-from gait_io.clocks.packet_stamps import mean_step
-from gait_io.columns import blocks, derived
+from gait_io.columns import blocks, derived, mean_step
 from gait_io.recording import Floats, Stamps
 
 _MAX_BRIDGED_STEPS = 4.5

@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from gait_core.samples import NS_PER_S
-from gait_io.columns import blocks, derived, glimpse
+from gait_io.columns import blocks, derived, mean_step, subsample
 from gait_io.recording import Floats, Stamps
 
 _SHORT_STEP = 0.4  # of the mean step: within a bunch
@@ -23,20 +22,9 @@ _KNOT_BUNCHES, _KNOT_NS = 16, 2 * NS_PER_S
 _COARSE_NS = NS_PER_S // 2
 
 
-def mean_step(ticks: NDArray[Any]) -> float:
-    """Over stretches, so that neither bunches nor a few wild stamps or gaps sway it."""
-    for rows in (min(len(ticks) // 8, 500), len(ticks) // 2):
-        rows = max(rows, 1)
-        steps = glimpse(ticks[rows:]).astype(float) - glimpse(ticks[:-rows])
-        steps = steps[np.isfinite(steps)]
-        if steps.size and (step := float(np.median(steps)) / rows):
-            return step
-    return 0.0
-
-
 def are_bunched(stamps_ns: Stamps, columns: Callable[[], Sequence[Floats]]) -> bool:
     """If sampling itself was uneven, the signals change more over a long step than a short one."""
-    steps_ns = glimpse(stamps_ns[1:]) - glimpse(stamps_ns[:-1])
+    steps_ns = subsample(stamps_ns[1:]) - subsample(stamps_ns[:-1])
     short = steps_ns < _SHORT_STEP * mean_step(stamps_ns)
     if short.sum() < 3 or (
         short.mean() < _MIN_SHORT_SHARE and np.mean(steps_ns == 0) < _MIN_EQUAL_SHARE
@@ -45,7 +33,7 @@ def are_bunched(stamps_ns: Stamps, columns: Callable[[], Sequence[Floats]]) -> b
     # Of a sensor's axes, the one that moves most has the least share of noise.
     between = within = 0.0
     for values in columns():
-        changes = np.abs(glimpse(values[1:]) - glimpse(values[:-1]))
+        changes = np.abs(subsample(values[1:]) - subsample(values[:-1]))
         known = np.isfinite(changes)
         if (known & short).any() and (known & ~short).any():
             pair = (changes[known & ~short].mean(), changes[known & short].mean())

@@ -11,9 +11,19 @@ from numpy.typing import NDArray
 from gait_core.errors import UserError
 from gait_core.samples import NS_PER_S
 from gait_io.channels import NO_STAMP
-from gait_io.clocks.packet_stamps import are_bunched, evened, mean_step, spread_stalls
+from gait_io.clocks.packet_stamps import are_bunched, evened, spread_stalls
 from gait_io.clocks.timing import MAX_RATE_HZ, MIN_RATE_HZ
-from gait_io.columns import Column, blocks, derived, glimpse, release
+from gait_io.columns import (
+    Column,
+    blocks,
+    derived,
+    mean_step,
+    release,
+    row_numbers,
+    rows_where,
+    subsample,
+    taken,
+)
 from gait_io.recording import Floats, Stamps
 
 MAX_BAD_SHARE = 0.2
@@ -34,11 +44,11 @@ def find_wrap(ticks: NDArray[Any]) -> float | None:
     back: list[float] = []
     for before, after in blocks(ticks[:-1], ticks[1:]):
         back += (before - after)[after < before][: 1000 - len(back)].tolist()
-    steps = glimpse(ticks[1:]) - glimpse(ticks[:-1]) if back else ticks[:0]
+    steps = subsample(ticks[1:]) - subsample(ticks[:-1]) if back else ticks[:0]
     if not (steps > 0).any():
         return None
     step = np.percentile(steps[steps > 0], 95, method="lower")
-    span = np.ptp(np.nanpercentile(glimpse(ticks), (1, 99)))
+    span = np.ptp(np.nanpercentile(subsample(ticks), (1, 99)))
     fitting = {}
     for wrap, most_steps in _WRAPS.items():
         for scaled in (wrap * 1000.0**power for power in range(-2, 4)):
@@ -66,27 +76,6 @@ def unwrapped(ticks: NDArray[Any], wrap: float) -> tuple[NDArray[Any], int]:
 
 def wrap_warning(name: str, wraps: int) -> list[str]:
     return [f"{name} wrapped round {wraps} time(s), and was unwrapped"] * (wraps > 0)
-
-
-def taken(values: NDArray[Any], rows: Stamps | None) -> NDArray[Any]:
-    if rows is None:
-        return values
-    return derived(values.__getitem__, rows, typecode=values.dtype.char)
-
-
-def rows_where(keep: NDArray[np.bool_]) -> Stamps:
-    rows, start = Column("q"), 0
-    for (block,) in blocks(keep):
-        rows.extend(start + np.flatnonzero(block))
-        start += len(block)
-    return rows.finish()
-
-
-def row_numbers(count: int) -> Stamps:
-    rows = Column("q")
-    for start in range(0, count, _CHUNK_ROWS):
-        rows.extend(np.arange(start, min(start + _CHUNK_ROWS, count)))
-    return rows.finish()
 
 
 class Clock:
@@ -143,7 +132,7 @@ class Clock:
                 "--map rate_hz=100"
             )
         if rate_hz:
-            steps_ns = glimpse(self.stamps_ns[1:]) - glimpse(self.stamps_ns[:-1])
+            steps_ns = subsample(self.stamps_ns[1:]) - subsample(self.stamps_ns[:-1])
             are_even = np.mean(np.abs(steps_ns - step_ns) < step_ns / 4) > _MIN_EVEN_SHARE
             if abs(step_ns * rate_hz / NS_PER_S - 1) > _RATE_AGREES_WITHIN:
                 if not (are_even and MIN_RATE_HZ <= NS_PER_S / step_ns <= MAX_RATE_HZ):

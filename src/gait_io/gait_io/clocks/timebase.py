@@ -6,9 +6,8 @@ import numpy as np
 
 from gait_core.samples import NS_PER_S
 from gait_io.channels import NO_STAMP
-from gait_io.clocks.packet_stamps import mean_step
 from gait_io.clocks.timing import MAX_RATE_HZ, MIN_RATE_HZ
-from gait_io.columns import derived, glimpse
+from gait_io.columns import derived, mean_step, subsample
 from gait_io.meaning.unit_evidence import Evidence
 from gait_io.meaning.units import TIME
 from gait_io.recording import Floats, Stamps
@@ -57,7 +56,7 @@ def unit_of(
     if is_usually_s and MIN_RATE_HZ <= 1 / _usual_step(ticks) <= MAX_RATE_HZ and step < 1:
         return "s"  # with long gaps
     # Of rows that take turns, only some are a gyro's.
-    share = float(np.isfinite(glimpse(gyros[0])).mean()) or 1.0 if gyros else 1.0
+    share = float(np.isfinite(subsample(gyros[0])).mean()) or 1.0 if gyros else 1.0
     for unit, found_hz in rates_hz.items():
         if not MIN_RATE_HZ * 0.999 <= found_hz <= _MAX_GUESSED_RATE_HZ:
             continue
@@ -75,5 +74,5 @@ def unit_of(
 
 
 def _usual_step(ticks: Floats) -> float:
-    steps = glimpse(ticks[1:]) - glimpse(ticks[:-1])
+    steps = subsample(ticks[1:]) - subsample(ticks[:-1])
     return float(np.median(steps[steps > 0])) if (steps > 0).any() else np.inf

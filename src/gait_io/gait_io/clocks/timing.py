@@ -7,7 +7,7 @@ import numpy as np
 from gait_core.continuity import MAX_GAP_NS
 from gait_core.errors import UserError
 from gait_core.samples import NS_PER_S
-from gait_io.columns import blocks, glimpse
+from gait_io.columns import blocks, subsample
 from gait_io.recording import Stamps
 
 MIN_RATE_HZ = 10
@@ -46,7 +46,7 @@ def timing(stamps_ns: Stamps) -> Timing | None:
     if len(stamps_ns) < 2:
         return None
     earlier, later = stamps_ns[:-1], stamps_ns[1:]
-    usual_ns = float(np.median(glimpse(later) - glimpse(earlier)))
+    usual_ns = float(np.median(subsample(later) - subsample(earlier)))
     dropout_ns = max(_DROPOUT_STEPS * usual_ns, _MIN_DROPOUT_NS)
     gaps = dropouts = off = longest_ns = 0
     for before, after in blocks(earlier, later):

@@ -11,14 +11,12 @@ import numpy as np
 from gait_core.errors import UserError
 from gait_core.parts import KINDS
 from gait_io.channels import NO_STAMP, Channel, FirstTick, Source, Track
-from gait_io.clocks.packet_stamps import mean_step
-from gait_io.clocks.stamps import find_wrap, row_numbers, unwrapped, wrap_warning
+from gait_io.clocks.stamps import find_wrap, unwrapped, wrap_warning
 from gait_io.clocks.timebase import first_of, to_stamps, unit_of
-from gait_io.columns import derived
+from gait_io.columns import derived, mean_step, row_numbers
 from gait_io.formats.makers import FORMATS, PLAIN, Format
-from gait_io.meaning.header import split_title, without_unit
 from gait_io.meaning.map_expressions import contents, listed, options, scale_of, titled
-from gait_io.meaning.titles import stem
+from gait_io.meaning.titles import split_title, stem, without_unit
 from gait_io.meaning.units import TIME
 from gait_io.recording import Floats
 from gait_io.sensor_map import SensorMap

@@ -7,9 +7,8 @@ from dataclasses import dataclass, field
 from gait_core.errors import UserError
 from gait_core.samples import IMU_AXES, SEGMENTS, stream_of
 from gait_io.channels import Channel, Source
-from gait_io.meaning.header import without_unit
 from gait_io.meaning.map_expressions import Pick, described, fitting, listed, options, picks, plain
-from gait_io.meaning.titles import segment_of, side_of, stem, whose
+from gait_io.meaning.titles import segment_of, side_of, stem, whose, without_unit
 from gait_io.meaning.units import OF_KIND
 
 

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 from gait_core.errors import UserError
 from gait_io.channels import Channel, Source
-from gait_io.meaning.header import without_unit
-from gait_io.meaning.titles import stem
+from gait_io.meaning.titles import stem, without_unit
 from gait_io.meaning.units import factor
 
 _MOST_LISTED = 60

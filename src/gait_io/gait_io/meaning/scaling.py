@@ -7,17 +7,26 @@ import numpy as np
 from gait_core.errors import UserError
 from gait_core.samples import GRAVITY_M_S2, NS_PER_S
 from gait_core.screening import MAX_GYRO_RAD_S
-from gait_io.clocks.packet_stamps import mean_step
-from gait_io.columns import glimpse, has_value, scaled
-from gait_io.meaning.header import scale_to_si
+from gait_io.columns import has_value, mean_step, scaled, subsample
 from gait_io.meaning.map_expressions import Pick, listed, options, scale_of
 from gait_io.meaning.unit_evidence import Evidence
-from gait_io.meaning.units import OF_KIND, units_of
+from gait_io.meaning.units import OF_KIND, spelt, units_of
 from gait_io.recording import Floats, Stream
 
 _MAX_WILD_GYRO_SHARE = 0.01
 _ROWS_TO_JUDGE = 100
 _WHY = {"gyro": "the swing's rate", "accel": "gravity's size"}
+
+
+def _titles_scale(name: str, unit: str, origin: str) -> float:
+    units = units_of(name)
+    if not units:
+        return 1.0
+    if spelt(unit) not in units:
+        raise UserError(
+            f"{origin}: {name} has the unknown unit {unit!r}: use one of {', '.join(units)}"
+        )
+    return units[spelt(unit)]
 
 
 def stated_scale(column: str, pick: Pick, pairs: Mapping[str, str]) -> float | None:
@@ -35,7 +44,7 @@ def stated_scale(column: str, pick: Pick, pairs: Mapping[str, str]) -> float | N
     if unit:
         return pick.times * scale_of(unit, units_of(column), column)
     if channel.unit:
-        return pick.times * scale_to_si(column, channel.unit, str(channel.file))
+        return pick.times * _titles_scale(column, channel.unit, str(channel.file))
     return None
 
 
@@ -170,7 +179,7 @@ def unit_warnings(streams: Mapping[str, Stream]) -> Iterator[str]:
         for column, values in stream.columns.items():
             if (
                 "_gyro_" in column
-                and np.mean(np.abs(glimpse(values)) > MAX_GYRO_RAD_S) > _MAX_WILD_GYRO_SHARE
+                and np.mean(np.abs(subsample(values)) > MAX_GYRO_RAD_S) > _MAX_WILD_GYRO_SHARE
             ):
                 yield (
                     f"{column} is too large for a gyro: give its real unit or scale, as in "

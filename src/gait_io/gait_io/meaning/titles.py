@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
-from gait_io.meaning.header import without_unit
 from gait_io.meaning.units import OF_KIND, TIME, spelt
 
+_OWN_TIME_TITLE = re.compile(r"time_(s|sec|seconds|[muµn]s)")
+_IN_BRACKETS = re.compile(r"[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]$")
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+|\d+|[°²\ufffd]")
 _KINDS = {
     "gyro": r"g[yi]r(os?|os[ck]op(e|es|io|o)?|omet(er|re))?|omega"
@@ -65,6 +66,22 @@ class Axis:
     sensor: str
     unit: str  # as `spelt` gives it; empty if the title has none that is known
     rank: int
+
+
+def without_unit(title: str) -> tuple[str, str]:
+    """A title as it was typed, and what it has in brackets at its end."""
+    title = title.strip().strip("\ufeff\u200b")
+    found = _IN_BRACKETS.search(title)
+    return (title[: found.start()].rstrip(), found[1].strip()) if found else (title, "")
+
+
+def split_title(title: str) -> tuple[str, str]:
+    """A title's column name, and its unit if it gives one."""
+    text, unit = without_unit(title.lower())
+    name = re.sub(r"[\s_-]+", "_", text).strip("_")
+    if time := _OWN_TIME_TITLE.fullmatch(name):
+        return "time", time[1]
+    return name, unit.replace(" ", "")
 
 
 class _Words:

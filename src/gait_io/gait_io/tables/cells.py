@@ -1,9 +1,14 @@
-"""Reads a table's cells as numbers and times."""
+"""Reads a table's cells as numbers, times and words."""
 
 import math
 import re
+from collections.abc import Callable
 from datetime import UTC, datetime
 
+from gait_io.columns import Column, blocks
+from gait_io.recording import Floats
+
+_MAX_NUMBERS_AS_WORDS = 4096
 _NO_VALUE = {"", "na", "n/a", "#n/a", "null", "none"}
 _LOOSE_STAMP = re.compile(
     r"(?:(?:(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)"
@@ -66,3 +71,38 @@ def _date_time_s(text: str) -> float:
     minute = datetime(year, month, day, hour, int(found["minute"]), tzinfo=UTC)
     seconds = float(found["second"].replace(",", ".")) + int(found["ms"] or 0) / 1000
     return minute.timestamp() + seconds
+
+
+class ReferenceColumn:
+    """Gathers a `ref_` column, which is of numbers unless some cell turns out to be a word."""
+
+    def __init__(self, parse: Callable[[str], float | None]) -> None:
+        self.is_words = False
+        self._parse = parse
+        self._numbers, self._codes = Column(), Column("i")
+        self._known: dict[str, tuple[float, int]] = {}
+
+    def add(self, cell: str) -> None:
+        if (known := self._known.get(cell)) is None:
+            number = self._parse(cell)
+            self.is_words = self.is_words or number is None
+            if number is None or len(self._known) < _MAX_NUMBERS_AS_WORDS:
+                known = self._known[cell] = (
+                    math.nan if number is None else number,
+                    len(self._known),
+                )
+            else:
+                known = (number, -1)
+        self._numbers.append(known[0])
+        self._codes.append(known[1])
+
+    def numbers(self) -> Floats:
+        return self._numbers.finish()
+
+    def words(self) -> list[str]:
+        texts = [cell.strip() for cell in self._known]
+        return [
+            texts[code] if code >= 0 else repr(number)
+            for codes, numbers in blocks(self._codes.finish(), self.numbers())
+            for code, number in zip(codes.tolist(), numbers.tolist(), strict=True)
+        ]

@@ -11,7 +11,6 @@ import numpy as np
 from gait_core.errors import UserError
 from gait_core.samples import stream_of
 from gait_io.channels import Channel
-from gait_io.meaning.header import split_title
 from gait_io.meaning.map_expressions import options, plain
 from gait_io.meaning.titles import (
     Axis,
@@ -21,6 +20,7 @@ from gait_io.meaning.titles import (
     rank_of,
     segment_of,
     spelt_out,
+    split_title,
     stem,
     time_of,
     whose,

@@ -10,8 +10,7 @@ from itertools import islice, pairwise
 
 from gait_core.errors import UserError
 from gait_core.samples import stream_of
-from gait_io.meaning.header import split_title
-from gait_io.meaning.titles import axis_of, time_of
+from gait_io.meaning.titles import axis_of, split_title, time_of
 from gait_io.meaning.units import ACCEL, GYRO, TIME, spelt
 from gait_io.tables.cells import Cells
 from gait_io.tables.source_lines import SEPARATORS

@@ -14,8 +14,7 @@ from gait_core.errors import UserError
 from gait_io.clocks.stamps import MAX_BAD_SHARE
 from gait_io.columns import Rows
 from gait_io.recording import Floats
-from gait_io.reference_column import ReferenceColumn
-from gait_io.tables.cells import Cells
+from gait_io.tables.cells import Cells, ReferenceColumn
 from gait_io.tables.layout import Layout
 from gait_io.tables.source_lines import open_lines
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gait_core.errors import UserError
-from gait_io.meaning.header import split_title
+from gait_io.meaning.titles import split_title
 from gait_io.tables.source_lines import SEPARATORS, open_lines
 
 
