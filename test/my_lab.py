@@ -87,7 +87,7 @@ class Fickle(Told):
 
 class OwnReactive(ReactiveKnee):
     def __init__(self, profile):
-        super().__init__(ReactiveKnee.prepare(profile))
+        super().__init__(profile, ReactiveKnee.prepare(profile))
 
 
 class Events:

@@ -13,7 +13,6 @@ from actuator_control.ankle.strategies import GaitPercentAnkle
 from actuator_control.control import ActuatorControl
 from bringup.profiles import load_profile
 from gait_core.errors import UserError
-from gait_core.profile.actuator import Ankle
 from gait_core.samples import Frame
 from gait_core.states import Command, GaitState, Intent, Solenoid
 from tables import edited
@@ -27,7 +26,7 @@ CONFIRMED = ["ankle.strategy=bench", "ankle.bench_confirmation=nobody is wearing
 
 
 def windows(percents, delay_s=0.0):
-    ankle = GaitPercentAnkle(Ankle(valve_delay_s=delay_s))
+    ankle = GaitPercentAnkle(load_profile("ankle", [f"ankle.valve_delay_s={delay_s}"]))
     states = (
         GaitState(stamp_ns=0, gait_percent=percent, stride_period_s=1) for percent in percents
     )

@@ -7,7 +7,6 @@ import pytest
 from actuator_control.ankle.limits import LimitedAnkle
 from actuator_control.ankle.strategies import BenchAnkle, DirectEventAnkle, GaitPercentAnkle
 from gait_core.profile import build_profile
-from gait_core.profile.actuator import Ankle
 from gait_core.samples import Frame, to_ns
 from gait_core.states import Event, EventKind, GaitState, Intent, Solenoid
 
@@ -16,8 +15,12 @@ SOLENOIDS = {solenoid[0]: solenoid for solenoid in Solenoid}
 BENCH = ("ankle.strategy=bench", "ankle.bench_confirmation=nobody is wearing it")
 
 
+def by_percent(delay_s):
+    return GaitPercentAnkle(build_profile({"ankle": {"valve_delay_s": delay_s}}))
+
+
 def windows(percents, delay_s=0.0, period_s=1.0):
-    ankle = GaitPercentAnkle(Ankle(valve_delay_s=delay_s))
+    ankle = by_percent(delay_s)
     states = (GaitState(stamp_ns=0, gait_percent=one, stride_period_s=period_s) for one in percents)
     return "".join(ankle.update(Frame(0, {}), state, None)[0] for state in states)
 
@@ -42,7 +45,7 @@ def test_the_valves_delay_is_a_share_of_the_stride_or_else_of_a_second(period_s,
 def test_the_estimate_is_averaged_with_the_time_since_heel_strike(
     kind, period_s, percent, timed_percent, solenoid
 ):
-    ankle, event = GaitPercentAnkle(Ankle(valve_delay_s=0)), Event(EventKind(kind), to_ns(5), 0)
+    ankle, event = by_percent(0), Event(EventKind(kind), to_ns(5), 0)
     ankle.update(Frame(0, {}), GaitState(stamp_ns=to_ns(5.1), events=(event,)), None)
     later_ns = to_ns(5 + 2.0 * timed_percent / 100)
     state = GaitState(stamp_ns=later_ns, gait_percent=percent, stride_period_s=period_s)
@@ -81,7 +84,7 @@ def test_direct_event_does_nothing_until_both_fsrs_have_a_known_range():
 
 
 def test_the_bench_goes_through_the_windows_each_second_from_its_first_sample():
-    ankle = BenchAnkle(Ankle())
+    ankle = BenchAnkle(build_profile({}))
     times_s = (0, 0.069, 0.071, 0.479, 0.481, 0.619, 0.621, 1.479, 1.481)
     got = [ankle.update(Frame(to_ns(7.3 + at_s), {}), None, None)[0] for at_s in times_s]
     assert "".join(got) == "ddooppdop"
@@ -131,6 +134,10 @@ def test_a_doubt_that_forbids_a_push_off_still_lets_the_toe_be_lifted(doubt):
 def test_on_the_bench_only_the_limits_of_time_hold():
     unworn = {"walking": False, "shank_rate_rad_s": 0.0}
     assert limited("p" * 51 + "op", BENCH, **unworn) == "p" * 50 + "ooo"
+
+
+def test_a_stumble_turns_even_a_bench_off_since_somebody_may_be_wearing_it():
+    assert limited("ddd", BENCH, intent={"stumble": True}, intent_from=1) == "doo"
 
 
 def test_the_limits_pass_on_what_the_strategy_needs_and_is_given():

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from actuator_control import controllers
+from actuator_control.ankle import solenoids
 from actuator_control.control import ActuatorControl
 from bringup.profiles import load_profile
 from gait_core.parts import KINDS
@@ -44,7 +44,7 @@ class Leg:
                 return leg.wanted[self.output]
 
         monkeypatch.setitem(KINDS["knee"], "default_stance", lambda _: Told("valve"))
-        monkeypatch.setattr(controllers, "LimitedAnkle", lambda *_: Told("solenoid"))
+        monkeypatch.setattr(solenoids, "LimitedAnkle", lambda *_: Told("solenoid"))
         self.control = ActuatorControl(load_profile("knee", [*BOTH, *settings]))
         self.gate = self.control.gate
 
@@ -206,55 +206,3 @@ def test_pressure_that_is_over_half_of_the_time_latches(armed):
         armed.step(psig=150)
         armed.step()
     assert armed.step(count=500).state == "fault"
-
-
-@pytest.mark.parametrize("profile", ["knee", "ankle"])
-@pytest.mark.parametrize("trouble", ["none", "gap", "bad samples", "ends a fault"])
-def test_a_block_of_samples_gives_the_states_of_single_ones(profile, trouble):
-    def walked(in_blocks):
-        control = ActuatorControl(load_profile(profile), True, absent=["pressure"])
-        if trouble == "ends a fault":
-            control.gate.trip("a test")
-            for step in range(-round(100 * load_profile(profile).safety.recovery_s), 0):
-                control.gate.observe(step * 10_000_000, "")
-        inputs = []
-        for step in range(300):
-            stamp_ns = (step + 20 * (trouble == "gap" and step > 60)) * 10_000_000
-            gait = replace(
-                LANDING if step % 100 == 0 else WALKING,
-                gait_percent=step % 100,
-                stride_period_s=1.0,
-                shank_rate_rad_s=0.8 if step % 100 < 65 else -4.0,
-                problem="bad" * (trouble == "bad samples" and 60 < step < 80),
-            )
-            inputs.append((Frame(stamp_ns, {}), gait, Intent(stamp_ns=stamp_ns)))
-        columns = list(zip(*inputs, strict=True))
-        return control._update_all(*columns) if in_blocks else list(map(control.update, *columns))
-
-    states = walked(False)
-    assert len({state.command for state in states}) > 1
-    assert walked(True) == states
-
-
-@pytest.mark.parametrize("size", [1, 30, 150])
-@pytest.mark.parametrize("gap_at", [None, 15, 45])
-def test_a_block_of_samples_comes_out_as_one_at_a_time(gap_at, size, monkeypatch):
-    class Counting:
-        """Shows any sample that it gets twice, and any restart."""
-
-        needs, count = (), 0
-
-        def update(self, *_):
-            self.count += 1
-            return 1 - self.count / 1000
-
-    monkeypatch.setitem(KINDS["knee"], "default_stance", lambda _: Counting())
-    stamps_ns = [n * 10**7 + 2 * 10**8 * (n >= (gap_at or math.inf)) for n in range(150)]
-    frames = [Frame(stamp_ns, {}) for stamp_ns in stamps_ns]
-    gaits, intents = [STANDING] * 150, [Intent(stamp_ns=0)] * 150
-    single, blocks = (ActuatorControl(load_profile("knee"), True) for _ in range(2))
-    parts = (slice(start, start + size) for start in range(0, 150, size))
-    found = [s for p in parts for s in blocks._update_all(frames[p], gaits[p], intents[p])]
-    assert found == list(map(single.update, frames, gaits, intents))
-    assert any(state.state == "fault" for state in found) == bool(gap_at)
-    assert found[-1].command.valve_closure < 1

@@ -1,6 +1,7 @@
 """What the gate says of itself, and the corners of its count of faults."""
 
-from actuator_control.safety.gate import SafetyGate, safe_command
+from actuator_control.fitted import safe_command
+from actuator_control.safety.gate import SafetyGate
 from bringup.profiles import load_profile
 from gait_core.profile.safety import Safety
 from gait_core.samples import to_ns

@@ -34,7 +34,7 @@ class Leg:
 
 
 def reactive():
-    return Leg(ReactiveKnee(SwingDamping(Knee(swing_closure=0.2))))
+    return Leg(ReactiveKnee(None, SwingDamping(Knee(swing_closure=0.2))))
 
 
 def test_reactive_starts_locked_and_frees_only_when_straight_steady_and_not_stumbling():

@@ -8,7 +8,7 @@ import my_lab
 from actuator_control.control import ActuatorControl
 from actuator_control.hardware.outputs import Outputs
 from actuator_control.hardware.simulated_board import SimulatedBoard
-from actuator_control.knee.limits import LimitedKnee
+from actuator_control.knee.valve import LimitedKnee
 from actuator_control.safety.arm_button import ArmButton
 from bringup.profiles import load_profile
 from bringup.supervision.making_safe import make_pins_safe
@@ -89,6 +89,16 @@ def test_make_safe_does_its_work_although_the_profile_is_refused(mistake, motor,
 def test_make_safe_does_not_wait_for_a_controller_to_be_imported(motor, tmp_path):
     make_pins_safe("knee", [*MOTOR, "knee.strategy=no_lab:Knee"], [], tmp_path)
     assert (pins(tmp_path), motor.written) == ({"valve": 1}, [0])
+
+
+def test_make_safe_reaches_an_actuator_that_is_named_as_a_pin_could_be(
+    motor, monkeypatch, tmp_path
+):
+    monkeypatch.setattr(motor, "name", "buzzer", raising=False)
+    make_pins_safe("knee", MOTOR, [], tmp_path)
+    assert motor.written == [0]
+    with pytest.raises(UserError, match="cannot be called 'buzzer'"):
+        ActuatorControl(load_profile("knee", [*MOTOR, "safety.buzzer_pin=22"]))
 
 
 def test_make_safe_says_so_when_it_cannot_reach_an_actuator(tmp_path):

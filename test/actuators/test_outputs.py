@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from actuator_control.control import ActuatorControl
-from actuator_control.hardware.outputs import Outputs, servo_pulse_us
+from actuator_control.hardware.outputs import Outputs
+from actuator_control.hardware.pins import servo_pulse_us
 from actuator_control.hardware.simulated_board import SimulatedBoard
 from bringup.profiles import load_profile
 from gait_core import board
@@ -43,6 +44,9 @@ class Kernel:
         kernel, self.pulls[line] = self, bias
 
         class Line:
+            def read(self):
+                return kernel.levels[chip, line]
+
             def write(self, high):
                 kernel.levels[chip, line] = high
                 kernel.history.append(dict(kernel.levels))

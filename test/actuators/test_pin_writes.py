@@ -37,6 +37,13 @@ class Line:
     def __init__(self):
         self.writes, self.broken, self.closed = [], False, False
 
+    def opened(self, chip, line, direction, bias):
+        """A line with a level of its own, whose writes are listed here."""
+        own = SimpleNamespace(level=direction == "high", close=self.close)
+        own.read = lambda: own.level
+        own.write = lambda level: self.write(level) or setattr(own, "level", level)
+        return own
+
     def write(self, level):
         if self.broken:
             raise OSError(errno.EIO, "Input/output error")
@@ -51,7 +58,7 @@ def pi_4(pwm=None, line=None):
         gpio_chips=lambda: {"pinctrl-bcm2711": "/dev/gpiochip0"},
         pwm_chips=lambda: {"fe20c000.pwm": 0},
         open_pwm=lambda *_: pwm or Pwm(),
-        open_line=lambda *_: line or Line(),
+        open_line=(line or Line()).opened,
     )
 
 
@@ -130,6 +137,36 @@ def test_an_led_is_written_only_when_its_level_or_the_state_changes_and_at_the_e
     indicator.show(GateState.FAULT, 2.15)
     indicator.turn_off()
     assert led.writes == [True, True, False, False]
+
+
+def test_a_low_supply_is_a_second_of_tone_in_every_ten_for_as_long_as_it_is_told():
+    led, buzzer = Line(), Line()
+    indicator, sounding_s = Indicator({"led": led, "buzzer": buzzer}), []
+    indicator.show(GateState.ARMED, -1)
+    for now_s in (half / 2 for half in range(70)):
+        if 1 <= now_s < 20:
+            indicator.warn_of_supply(now_s)
+        indicator.show(GateState.ARMED, now_s)
+        sounding_s += [now_s] * buzzer.writes[-1]
+    assert (sounding_s, led.writes) == ([1, 1.5, 11, 11.5], [True])
+
+
+def test_a_low_supply_does_not_hide_the_beeps_of_a_fault():
+    buzzer = Line()
+    indicator = Indicator({"buzzer": buzzer})
+    indicator.warn_of_supply(0)
+    for now_s in (2, 2.15, 2.25):
+        indicator.show(GateState.FAULT, now_s)
+    assert buzzer.writes == [True, False, True]
+
+
+def test_a_pattern_starts_again_after_the_indicators_were_turned_off():
+    buzzer = Line()
+    indicator = Indicator({"buzzer": buzzer})
+    indicator.show(GateState.ARMED, 0)
+    indicator.turn_off()
+    indicator.show(GateState.ARMED, 5)
+    assert buzzer.writes == [True, False, True]
 
 
 def test_each_beat_of_the_last_alarm_is_written_and_lasts_a_tenth_of_a_second(monkeypatch):

@@ -49,7 +49,7 @@ def test_another_programs_write_to_the_servo_is_found(tmp_path):
 @pytest.mark.parametrize(("name", "value"), [("enabled", False), ("period_ns", 10**7)])
 def test_a_servo_whose_pulses_were_changed_is_found_and_gets_them_back(name, value, tmp_path):
     outputs = opened(tmp_path)
-    setattr(outputs._pwm, name, value)
+    setattr(outputs.devices["knee"]._pwm, name, value)
     with pytest.raises(OSError, match="the servo's pin"):
         outputs.check()
     outputs.make_safe()
@@ -61,11 +61,22 @@ def test_a_servo_whose_pulses_were_changed_is_found_and_gets_them_back(name, val
 def test_a_solenoids_pin_that_is_stuck_on_is_found(name, active_low, tmp_path):
     outputs = opened(tmp_path, f"ankle.active_low={active_low}", profile="ankle")
     outputs.check()
-    outputs._lines[name].write(not active_low)
+    outputs.devices["ankle"]._lines[name].write(not active_low)
     with pytest.raises(OSError, match=f"the {name} pin"):
         outputs.check()
     outputs.make_safe()
     outputs.check()
+
+
+@pytest.mark.parametrize("profile", ["knee", "ankle"])
+def test_a_write_does_not_hide_what_another_program_did_to_a_pin(profile, tmp_path):
+    outputs = opened(tmp_path, profile=profile)
+    outputs.apply(Command(valve_closure=0.5, solenoid=Solenoid.DORSIFLEX))
+    for level in tmp_path.glob(".*.level"):
+        with level.open("r+b") as file:
+            file.write(bytes(8))
+    with pytest.raises(OSError, match="does not hold what was written"):
+        outputs.apply(Command(valve_closure=0.2, solenoid=Solenoid.PLANTARFLEX))
 
 
 def test_the_stop_button_is_read_only_if_it_is_fitted(tmp_path):
@@ -87,10 +98,10 @@ def test_the_stop_button_is_read_only_if_it_is_fitted(tmp_path):
 def test_each_state_has_its_own_light_and_sound(state, led, buzzer, tmp_path):
     outputs = opened(tmp_path, *SIGNS, "ankle.active_low=true")
     assert pins(tmp_path) == {"valve": 1, "led": 0, "buzzer": 0}
-    outputs.show(state, 7.0)
+    outputs.indicator.show(state, 7.0)
     seen = []
     for beat in range(25):
-        outputs.show(state, 7.05 + beat / 10)
+        outputs.indicator.show(state, 7.05 + beat / 10)
         seen.append(pins(tmp_path))
     for name, pattern in (("led", led), ("buzzer", buzzer)):
         assert "".join(".#"[int(levels[name])] for levels in seen) == pattern
@@ -100,7 +111,7 @@ def test_each_state_has_its_own_light_and_sound(state, led, buzzer, tmp_path):
 
 def test_the_last_alarm_is_three_beeps(tmp_path, monkeypatch):
     monkeypatch.setattr(indicator, "_BEAT_S", 0)
-    opened(tmp_path, *SIGNS).sound_alarm()
+    opened(tmp_path, *SIGNS).indicator.sound_alarm()
     rows = read_rows(tmp_path / "outputs.csv")
     assert "".join(row["value"] for row in rows if row["output"] == "buzzer") == "010101"
 

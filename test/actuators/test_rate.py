@@ -47,6 +47,13 @@ def test_a_busy_machine_that_stalls_it_again_and_again_is_no_fault(stalls_s):
         assert loop.until_it_changes(100, most_s=0.6 * len(stalls_s)) is None
 
 
+def test_a_loop_that_is_slow_from_its_first_sample_has_its_rate_named():
+    loop = Loop()
+    assert loop.problem == ""
+    assert loop.until_it_changes(10) == pytest.approx(0.8)
+    assert loop.problem.startswith("the loop runs at 10 of 100 Hz")
+
+
 def test_good_samples_between_slow_ones_do_not_hide_them():
     loop = Loop()
     for step_s in [0.1, 0.01, 0.01, 0.01] * 12:

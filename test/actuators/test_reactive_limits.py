@@ -16,7 +16,7 @@ STRIKE = (Event(EventKind.HEEL_STRIKE, 0, 0),)
 class Leg:
     def __init__(self, **settings):
         self.damping = SwingDamping(Knee(swing_closure=FREE, **settings))
-        self.knee, self.stamp_ns = ReactiveKnee(self.damping), 0
+        self.knee, self.stamp_ns = ReactiveKnee(None, self.damping), 0
 
     def at(self, angle_deg=0, rate_deg_s=0, after_s=0.1, stumble=False, **changes):
         self.stamp_ns += to_ns(after_s)

@@ -108,6 +108,12 @@ def test_the_reactive_knee_is_free_for_a_whole_walk_as_no_plug_in_may_be():
     assert leg.after(1, replace(STANDING, walking=True)).output.valve_closure == 0
 
 
+def test_the_reactive_knee_is_shut_in_a_stumble_although_it_is_too_straight_to_lock():
+    leg = Leg("knee", "knee.strategy=reactive")
+    leg.after(0.2)
+    assert [leg.after(0.01, stumble=one).output.valve_closure for one in (True, False)] == [1, 0]
+
+
 def test_arming_during_a_dropout_frees_nothing_until_a_good_sample():
     leg = Leg("knee", "knee.strategy=reactive")
     leg.control.gate.request(False)

@@ -1,117 +1,60 @@
-"""Actuators other than the valve and the solenoids, as their classes declare them."""
+"""What the valve, the solenoids and a plug-in's actuator all are to the rest of the leg."""
 
-import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, Self
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection
+from typing import Generic, Protocol, TypeVar
 
-from actuator_control.protocols import Controller, Device, Limits
-from gait_core.errors import UserError
-from gait_core.parts import KINDS, name_of
-from gait_core.parts.containment import finite, maker
-from gait_core.parts.registry import described
+from actuator_control.protocols import Controller
+from gait_core.board import Board
 from gait_core.profile import Profile
-from gait_core.samples import CHANNEL_NAME, Frame
-from gait_core.states import GaitState, Intent
+from gait_core.states import Command, GaitState
 
-_TAKEN = ("knee", "ankle", "gait", "stumble", "mode", "valve", "solenoid", "reference")
+ValueT = TypeVar("ValueT")
 
 
 class DeviceError(OSError):
     """A fault of the actuator itself, which lasts until the leg is started again."""
 
 
-@dataclass(frozen=True)
-class Other:
-    """Outside this class, each of its values is called `<its name>_<the value's name>`."""
+class OpenDevice(Protocol):
+    """An actuator's hardware. It is safe once opened, and raises OSError if it fails."""
 
-    chosen_as: str
-    name: str
-    limits: Mapping[str, Limits]
-
-    @classmethod
-    def all_of(cls, profile: Profile) -> list[Self]:
-        others = [cls._declared(chosen_as, profile) for chosen_as in profile.actuators]
-        names = [*_TAKEN, *(other.name for other in others)]
-        names += [key for other in others for key in other.safe]
-        for name in names:
-            if names.count(name) > 1 or not re.fullmatch(CHANNEL_NAME, name):
-                raise UserError(
-                    f"an actuator or its value cannot be called {name!r}: give each a name of its "
-                    "own, in lower-case letters, digits and _"
-                )
-        return others
-
-    @classmethod
-    def _declared(cls, chosen_as: str, profile: Profile) -> Self:
-        part = KINDS["actuator"][chosen_as]
-        try:
-            limits = dict(part.limits(profile))
-            if not (limits and all(isinstance(one, Limits) for one in limits.values())):
-                raise TypeError("limits() must give a Limits for each value of its command")
-            _ = part.open
-        except Exception as error:
-            raise UserError(f"{chosen_as} is not a whole actuator: {described(error)}") from None
-        return cls(chosen_as, name_of(part), limits)
-
-    @property
-    def safe(self) -> dict[str, float]:
-        return {f"{self.name}_{key}": float(one.safe) for key, one in self.limits.items()}
-
-    def maker(self, profile: Profile) -> Callable[[], Controller[Mapping[str, float]]]:
-        """The limits stay those of the start, whatever is tuned."""
-        make = maker(KINDS["actuator"], self.chosen_as, profile, self._within_limits)
-        return lambda: _SafeInAStumble(make(), self.safe)
-
-    def _within_limits(self, wanted: Any, _: Frame) -> dict[str, float]:
-        if not isinstance(wanted, Mapping) or wanted.keys() != self.limits.keys():
-            raise ValueError(f"it must be a dict of {', '.join(self.limits)}")
-        return {
-            f"{self.name}_{key}": float(min(max(finite(wanted[key]), one.low), one.high))
-            for key, one in self.limits.items()
-        }
-
-
-class _SafeInAStumble:
-    def __init__(self, inner: Controller[Mapping[str, float]], safe: Mapping[str, float]) -> None:
-        self.needs, self.uses = inner.needs, getattr(inner, "uses", ())
-        self._inner, self._safe = inner, safe
-
-    def update(self, frame: Frame, gait: GaitState, intent: Intent) -> Mapping[str, float]:
-        wanted = self._inner.update(frame, gait, intent)
-        return self._safe if intent.stumble else wanted
-
-
-class OpenOther:
-    """Its device, which is safe once opened. Whatever goes wrong in it is a `DeviceError`."""
-
-    def __init__(self, other: Other, profile: Profile, simulated_in: Path | None) -> None:
-        self._other = other
-        try:
-            part = KINDS["actuator"][other.chosen_as]
-            self._device: Device = self._call(lambda: part.open(profile, simulated_in))
-            self.make_safe()
-        except DeviceError as error:
-            raise UserError(f"{error}, as it was being opened") from None
-
-    def write(self, values: Mapping[str, float]) -> None:
-        name, limits = self._other.name, self._other.limits
-        own = {key: values.get(f"{name}_{key}", float(one.safe)) for key, one in limits.items()}
-        self._call(lambda: self._device.write(own))
+    def write(self, command: Command) -> None:
+        """Takes its own part of the command."""
 
     def make_safe(self) -> None:
-        self.write({})
+        """Writes the safe value, whatever the hardware is thought to hold."""
 
     def check(self) -> None:
-        if fault := self._call(lambda: self._device.fault()):
-            raise DeviceError(f"{self._other.name} has failed: {fault}")
+        """Raises if the hardware is broken, or is not as it was written."""
 
     def close(self) -> None:
-        self._call(lambda: self._device.close())
+        """Lets go of the hardware, which stays as it was last written."""
 
-    def _call(self, work: Callable[[], Any]) -> Any:
-        try:
-            return work()
-        except (Exception, SystemExit) as error:
-            raise DeviceError(f"{self._other.name} has failed: {described(error)}") from None
+
+class FittedActuator(ABC, Generic[ValueT]):
+    """One actuator of a profile. Making one imports no controller and opens nothing."""
+
+    name: str  # which is also that of its part in tuning
+    outputs: tuple[str, ...]  # what a leg claims for it: its pins' names, or else its own
+    safe: ValueT
+    # While the IMUs' mounting is in doubt, one that goes by the leg's angles is safe. Afterwards it
+    # either follows its controller at once, or waits until it can take over, as after a fault.
+    goes_by_angles = True
+    resumes_at_once = False
+
+    @abstractmethod
+    def maker(self, profile: Profile) -> Callable[[], Controller[ValueT]]:
+        """Gives what makes its controller, within the limits that hold whoever wrote that."""
+
+    @abstractmethod
+    def can_take_over(self, profile: Profile, gait: GaitState, wanted: ValueT) -> bool:
+        """Whether it could go from safe to `wanted` now with no jolt."""
+
+    def can_retune(self, gait: GaitState, old: ValueT, new: ValueT) -> bool:
+        """Whether, between strides, a controller that wants `new` may replace the present one."""
+        return True
+
+    @abstractmethod
+    def open(self, profile: Profile, board: Board, outputs: Collection[str]) -> OpenDevice:
+        """Opens those of its outputs, of which there is at least one."""

@@ -54,6 +54,8 @@ class LimitedAnkle:
     def _forbidden(self, solenoid: Solenoid, gait: GaitState, intent: Intent, now_ns: int) -> bool:
         if solenoid is Solenoid.OFF:
             return False
+        if intent.stumble:  # the stage would turn it off anyway, but the dwell must count that
+            return True
         if solenoid is self._state:
             if now_ns - self._switched_ns[solenoid] >= self._longest_ns[solenoid]:
                 return True
@@ -64,7 +66,7 @@ class LimitedAnkle:
                 return True
         if not self._worn:
             return False
-        if intent.stumble or not gait.walking:
+        if not gait.walking:
             return True
         doubted = gait.confidence is not None and gait.confidence < self._min_confidence
         return solenoid is Solenoid.PLANTARFLEX and (

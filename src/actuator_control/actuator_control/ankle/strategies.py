@@ -1,7 +1,5 @@
 """The ankle's strategies (Wang 2016). `LimitedAnkle` stands between each of them and the pins."""
 
-from typing import Self
-
 from gait_core.fsr import FSR_COLUMNS, Fsr
 from gait_core.profile import Profile
 from gait_core.profile.actuator import Ankle
@@ -29,15 +27,11 @@ class GaitPercentAnkle:
 
     needs = ()
 
-    def __init__(self, settings: Ankle) -> None:
-        self._settings = settings
+    def __init__(self, profile: Profile) -> None:
+        self._settings = profile.ankle
         self._window: int | None = None
         self._too_late = False
         self._struck_ns: int | None = None
-
-    @classmethod
-    def from_profile(cls, profile: Profile) -> Self:
-        return cls(profile.ankle)
 
     def update(self, frame: Frame, gait: GaitState, intent: Intent) -> Solenoid:
         for event in gait.events:
@@ -71,10 +65,6 @@ class DirectEventAnkle:
     def __init__(self, profile: Profile) -> None:
         self._heel, self._toe = (Fsr(column, profile) for column in self.needs)
 
-    @classmethod
-    def from_profile(cls, profile: Profile) -> Self:
-        return cls(profile)
-
     def update(self, frame: Frame, gait: GaitState, intent: Intent) -> Solenoid:
         self._heel.update(frame)
         self._toe.update(frame)
@@ -88,13 +78,9 @@ class BenchAnkle:
 
     needs = ()
 
-    def __init__(self, settings: Ankle) -> None:
-        self._settings = settings
+    def __init__(self, profile: Profile) -> None:
+        self._settings = profile.ankle
         self._start_ns: int | None = None
-
-    @classmethod
-    def from_profile(cls, profile: Profile) -> Self:
-        return cls(profile.ankle)
 
     def update(self, frame: Frame, gait: GaitState, intent: Intent) -> Solenoid:
         self._start_ns = frame.stamp_ns if self._start_ns is None else self._start_ns

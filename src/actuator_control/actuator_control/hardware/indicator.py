@@ -63,7 +63,8 @@ class Indicator:
                 time.sleep(_BEAT_S)
 
     def turn_off(self) -> None:
-        self._levels = {}
+        """Whatever is shown next starts from its first beat."""
+        self._state, self._levels = None, {}
         self._write(dict.fromkeys(INDICATORS, False))
 
     def _write(self, levels: Mapping[str, bool]) -> None:

@@ -11,12 +11,13 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Self
 
+from actuator_control.ankle.solenoids import Solenoids
+from actuator_control.knee.valve import Valve
 from gait_core.errors import UserError
 from gait_core.parts import KINDS, name_of
 from gait_core.profile import Profile
 
-ACTUATOR_PINS = ("valve", "plantarflex", "dorsiflex")
-BUTTONS = ("stop_button", "arm_button")
+ACTUATOR_PINS = (*Valve.outputs, *Solenoids.outputs)
 _ANSWER_WAIT_S = 1.0
 
 

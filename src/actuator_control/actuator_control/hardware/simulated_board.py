@@ -55,10 +55,10 @@ class SimulatedBoard:
 
     def record(self, output: str, value: float) -> None:
         if value != (output == "valve"):
-            self._fail_if_due()
+            self.fail_if_due()
         self._append(f"{time.monotonic():.6f},{output},{value:g}")
 
-    def _fail_if_due(self) -> None:
+    def fail_if_due(self) -> None:
         if self._failing():
             raise OSError(errno.EIO, "a simulated fault")
 
@@ -95,7 +95,7 @@ class _Line:
             return not (self._board.folder / _ARM_BUTTON_FILE).exists()
         if self._level is None:
             return (self._board.folder / STOP_BUTTON_FILE).exists()
-        self._board._fail_if_due()
+        self._board.fail_if_due()
         return bool(self._level.word[0])
 
     def write(self, value: bool) -> None:
@@ -127,7 +127,7 @@ class _Pwm:
 
     @property
     def duty_cycle_ns(self) -> int:
-        self._board._fail_if_due()
+        self._board.fail_if_due()
         return self._pulse.word[0] if self._enabled else self._duty_ns
 
     @duty_cycle_ns.setter

@@ -14,6 +14,7 @@ from actuator_control.knee.release_point import STRAIGHT_RAD, is_release_point
 from actuator_control.knee.roll import Roll
 from actuator_control.knee.swing_height import SwingHeight
 from actuator_control.knee.unloaded import Seated, is_stepping_off
+from actuator_control.knee.valve import MAX_OPEN_NS
 from actuator_control.knee.yielding import BENT_RAD, Yielding
 from gait_core.profile import Profile
 from gait_core.samples import Frame
@@ -25,7 +26,6 @@ LATEST_RELEASE_PERCENT = 70.0
 MAX_RELEASE_FLEXION_RAD = math.radians(30)
 MIN_ROLL_RAD_S = 0.6  # of a shank whose lean is not known
 MAX_OPEN_IN_STANCE_NS = 550_000_000
-MAX_OPEN_NS = 900_000_000
 SLOWING_SHARE = 0.9  # of the swing's fastest flexion
 ENOUGH_FLEXION_RAD = math.radians(60)
 

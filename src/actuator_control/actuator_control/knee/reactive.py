@@ -1,7 +1,6 @@
 """A knee that swings freely, and locks when the wearer stumbles (Galey 2023)."""
 
 import math
-from typing import Self
 
 from gait_core.filters import RollingSpread
 from gait_core.profile import Profile
@@ -39,7 +38,7 @@ class SwingDamping:
 class ReactiveKnee:
     needs = ()
 
-    def __init__(self, damping: SwingDamping) -> None:
+    def __init__(self, profile: Profile, damping: SwingDamping) -> None:
         self._damping = damping
         self._spread = RollingSpread(UNLOCK_WINDOW_S)
         self._locked = True  # the knee may be bent and bearing weight
@@ -48,10 +47,6 @@ class ReactiveKnee:
     @staticmethod
     def prepare(profile: Profile) -> SwingDamping:
         return SwingDamping(profile.knee)
-
-    @classmethod
-    def from_profile(cls, _: Profile, damping: SwingDamping) -> Self:
-        return cls(damping)
 
     def update(self, frame: Frame, gait: GaitState, intent: Intent) -> float:
         if gait.knee_angle_rad is None or gait.knee_rate_rad_s is None:

@@ -6,11 +6,9 @@ and `hold`.
 
 from collections import deque
 
-from actuator_control.actuators import Other
-from gait_core.profile import Profile
 from gait_core.profile.safety import Safety
 from gait_core.samples import NS_PER_S, to_ns
-from gait_core.states import Command, GateState, Solenoid
+from gait_core.states import GateState
 
 # A leg that keeps locking and letting go is harder to walk on than one that stays locked.
 _MAX_FAULTS = 3
@@ -18,15 +16,6 @@ _FAULT_WINDOW_S = 60
 _GIVEN_UP = f"{_MAX_FAULTS} faults in {_FAULT_WINDOW_S} s have disarmed the leg"
 # Looking a member up is slow, and the state is read many times for each sample.
 _FAULT, _ARMED, _DISARMED = GateState.FAULT, GateState.ARMED, GateState.DISARMED
-
-
-def safe_command(profile: Profile) -> Command:
-    """Valve closed, which resists flexion and still lets the knee extend; solenoids off."""
-    return Command(
-        valve_closure=None if profile.knee.strategy == "none" else 1.0,
-        solenoid=None if profile.ankle.strategy == "none" else Solenoid.OFF,
-        others={key: value for one in Other.all_of(profile) for key, value in one.safe.items()},
-    )
 
 
 class SafetyGate:

@@ -14,6 +14,7 @@ from contextlib import suppress
 from typing import NoReturn, Self
 
 from actuator_control.hardware.outputs import Outputs
+from actuator_control.hardware.pins import ReadBackError
 from gait_core.profile.safety import Safety
 from gait_core.states import Command, GateState
 
@@ -31,7 +32,6 @@ class GuardedOutputs:
         self._shared[_GUARD_BEAT] = time.monotonic()
         self._rescues = 0.0
         self._guard_ended = False
-        self._valve_closure: float | None = None
         actuator_pid = os.getpid()
         self.guard_pid = os.fork()
         if not self.guard_pid:
@@ -52,7 +52,7 @@ class GuardedOutputs:
     def beat(self) -> str:
         """Tells the guard that the actuator is alive. Returns what is wrong, if anything."""
         now_s = self._shared[_ACTUATOR_BEAT] = time.monotonic()
-        if self._shared[_RESCUES] != self._rescues:
+        if self._was_rescued():
             self._rescues = self._shared[_RESCUES]
             self.make_safe()  # so that this process knows again what the pins hold
             return f"the actuator stalled for over {self._timeout_s:g} s"
@@ -62,24 +62,25 @@ class GuardedOutputs:
         return "the guard process has ended" if self._guard_ended else "the guard process stalled"
 
     def apply(self, command: Command) -> None:
-        if command.valve_closure != self._valve_closure:
-            self._valve_closure = command.valve_closure
-            self.check()  # the write would hide that another program had shut the valve
-        self._outputs.apply(command)
+        try:
+            self._outputs.apply(command)
+        except ReadBackError:
+            if not self._was_rescued():
+                raise
 
     def check(self) -> None:
         try:
             self._outputs.check()
         except OSError:
-            if self._shared[_RESCUES] == self._rescues:  # or else it is the guard's doing
+            if not self._was_rescued():
                 raise
 
     def show(self, state: GateState, now_s: float) -> None:
         self._shared[_ARMED] = state is GateState.ARMED
-        self._outputs.show(state, now_s)
+        self._outputs.indicator.show(state, now_s)
 
     def warn_of_supply(self, now_s: float) -> None:
-        self._outputs.warn_of_supply(now_s)
+        self._outputs.indicator.warn_of_supply(now_s)
 
     def make_safe(self) -> None:
         self._outputs.make_safe()
@@ -89,6 +90,10 @@ class GuardedOutputs:
 
     def arm_pressed(self) -> bool:
         return self._outputs.arm_pressed()
+
+    def _was_rescued(self) -> bool:
+        """Whether the guard has written the outputs since the last beat."""
+        return self._shared[_RESCUES] != self._rescues
 
     def _guard(self, actuator_pid: int) -> NoReturn:
         try:
@@ -107,7 +112,7 @@ class GuardedOutputs:
                         self.make_safe()
                 if hung:
                     with suppress(OSError):
-                        self._outputs.show(GateState.FAULT, now_s)
+                        self._outputs.indicator.show(GateState.FAULT, now_s)
                 time.sleep(_CHECK_PERIOD_S)
         finally:
             with suppress(OSError):
@@ -119,5 +124,5 @@ class GuardedOutputs:
     def _leave(self) -> None:
         if self._shared[_ARMED]:  # the wearer expects a knee that swings, and it has just locked
             with suppress(OSError):
-                self._outputs.sound_alarm()
+                self._outputs.indicator.sound_alarm()
         self._outputs.close()

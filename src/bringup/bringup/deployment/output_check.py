@@ -3,9 +3,12 @@
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import cast
 
 from actuator_control.hardware.outputs import Outputs
+from actuator_control.hardware.pins import ValveServo
 from actuator_control.hardware.simulated_board import SimulatedBoard
+from actuator_control.knee.valve import Valve
 from actuator_control.safety.guard import GuardedOutputs
 from bringup.assembly.devices import claim_board
 from bringup.deployment.verdicts import Finding
@@ -96,10 +99,9 @@ class _Bench:
         def signal() -> None:
             end_s = time.monotonic() + _SIGNAL_S
             while time.monotonic() < end_s:
-                self._outputs.show(GateState.FAULT, time.monotonic())
+                self._outputs.indicator.show(GateState.FAULT, time.monotonic())
                 time.sleep(_STEP_S)
-            self._outputs._indicator.turn_off()
-            self._outputs._indicator._state = None  # so that the pattern starts again
+            self._outputs.indicator.turn_off()
 
         question = "Did the LED flash?" if name == "led" else "Did the buzzer beep?"
         return self._watched(name, signal, question, " and which way round it is")
@@ -141,12 +143,13 @@ class _Bench:
             self._turn_to(min(max(self._angle_deg + int(f"{answer}{_STEP_DEG}"), 0), 180))
 
     def _turn_to(self, goal_deg: float) -> None:
+        servo = cast(ValveServo, self._outputs.devices[Valve.name])
         while self._angle_deg != goal_deg:
             self._heed_stop()
             low_deg, high_deg = self._angle_deg - _STEP_DEG, self._angle_deg + _STEP_DEG
             self._angle_deg = round(min(max(goal_deg, low_deg), high_deg), 6)
             goal_deg = round(goal_deg, 6)
-            self._outputs._turn_servo(self._angle_deg)
+            servo.turn_to(self._angle_deg)
             time.sleep(_STEP_S)
             self._outputs.check()
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import psutil
 
-from actuator_control.safety.gate import safe_command
+from actuator_control.fitted import safe_command
 from bringup.assembly.devices import GUARD_PID
 from bringup.assembly.graph import Graph
 from gait_core.states import ActuatorState, Command, GateState

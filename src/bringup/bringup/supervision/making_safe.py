@@ -1,13 +1,13 @@
 """`gaitloop make-safe`, which must do its work even where a leg would refuse to start."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from actuator_control.hardware.outputs import Outputs
-from actuator_control.hardware.pin_claims import ACTUATOR_PINS, BUTTONS, ask_holders, pin_addresses
+from actuator_control.hardware.outputs import BUTTONS, Outputs
+from actuator_control.hardware.pin_claims import ACTUATOR_PINS, ask_holders, pin_addresses
 from actuator_control.hardware.simulated_board import SimulatedBoard
 from bringup.profiles import profile_settings
 from gait_core.board import Board, LinuxBoard
@@ -37,11 +37,14 @@ def make_pins_safe(
         mistake = str(error)
     try:
         pins = profile or _part_of(whole, overrides, _PIN_SECTIONS)
-        disarmed = _make_safe(pins.model_copy(update={"actuators": ()}), simulated_in)
+        pins = pins.model_copy(update={"actuators": ()})
+        disarmed = _make_safe(pins, simulated_in, pins.header_pins().keys() - ACTUATOR_PINS)
+        if not disarmed:
+            _turn_off_indicators(pins, simulated_in)
     finally:
         try:
             others = profile or _part_of(whole, overrides, ("actuators", "parts"))
-            held = _make_others_safe(others, simulated_in)
+            held = bool(others.actuators) and _make_safe(others, simulated_in, others.header_pins())
         except UserError as error:
             raise UserError(f"{error} (so the other actuators may not be safe)") from None
     if mistake:
@@ -74,25 +77,18 @@ def _model_settings(models: Sequence[Path]) -> list[str]:
     return settings
 
 
-def _make_safe(profile: Profile, simulated_in: Path | None) -> bool:
-    done = ask_holders(pin_addresses(profile, simulated_in))
-    board = _board(profile, simulated_in)
-    others = profile.header_pins().keys() - ACTUATOR_PINS
-    Outputs(profile, board, leave=others | done).close()
-    # Last, so that a fault in their wiring cannot keep an actuator unsafe.
-    if not done:
-        with suppress(UserError, OSError):
-            Outputs(profile, board, leave=(*ACTUATOR_PINS, *BUTTONS)).close()
-    return bool(done)
-
-
-def _make_others_safe(profile: Profile, simulated_in: Path | None) -> bool:
-    if not profile.actuators:
-        return False
+def _make_safe(profile: Profile, simulated_in: Path | None, leave: Collection[str]) -> bool:
+    """Has the leg that drives an actuator make it safe, or else does so itself."""
     addresses = pin_addresses(profile, simulated_in)
-    done = ask_holders({name: at for name, at in addresses.items() if name not in ACTUATOR_PINS})
-    Outputs(profile, _board(profile, simulated_in), leave={*profile.header_pins(), *done}).close()
+    done = ask_holders({name: at for name, at in addresses.items() if name not in leave})
+    Outputs(profile, _board(profile, simulated_in), leave={*leave, *done}).close()
     return bool(done)
+
+
+def _turn_off_indicators(profile: Profile, simulated_in: Path | None) -> None:
+    """Apart, so that a fault in their wiring cannot keep an actuator unsafe."""
+    with suppress(UserError, OSError):
+        Outputs(profile, _board(profile, simulated_in), leave=(*ACTUATOR_PINS, *BUTTONS)).close()
 
 
 def _board(profile: Profile, simulated_in: Path | None) -> Board:
