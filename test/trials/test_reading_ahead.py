@@ -46,7 +46,7 @@ def test_blocks_give_the_rows_of_single_frames_through_gaps_and_a_change(rough_w
 def test_blocks_give_the_rows_of_single_frames_at_any_rate(rough_walk, rate_hz):
     profile = load_profile("knee", ())
     found = [replace(f, stamp_ns=f.stamp_ns * 100 // rate_hz) for f in frames(rough_walk, profile)]
-    assert list(Pipeline(profile)._update_all(found)) == list(map(Pipeline(profile).update, found))
+    assert list(Pipeline(profile).update_all(found)) == list(map(Pipeline(profile).update, found))
 
 
 def test_nothing_is_run_ahead_of_a_plug_in_that_may_fail(rough_walk, monkeypatch):

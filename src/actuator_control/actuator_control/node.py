@@ -17,9 +17,8 @@ from actuator_control.safety.arm_button import ArmButton
 from actuator_control.safety.guard import GuardedOutputs
 from actuator_control.safety.input_watch import StampWatch, second_publisher
 from actuator_control.safety.rate_watch import RateWatch
-from gait_core.matching import Match
-from gait_core.ros.node import LoopNode, Wiring
 from gait_core.ros.sensor_messages import serialized_stamp_ns
+from gait_core.ros.stage_node import StageNode
 from gait_core.ros.topics import (
     ACTUATOR_STATE,
     ANKLE_REFERENCE,
@@ -30,19 +29,21 @@ from gait_core.ros.topics import (
     SUPPLY_LOW,
     TOPICS,
 )
-from gait_core.samples import MARKER, NS_PER_S, SENSOR_STREAMS, Sample, streams_of
-from gait_core.screening import Screen
-from gait_core.states import ActuatorState, GaitState, GateState
+from gait_core.ros.wiring import Wiring
+from gait_core.samples import MARKER, NS_PER_S, SENSOR_STREAMS, Frame, Sample
+from gait_core.states import ActuatorState, GaitState, GateState, Intent
+from gait_core.tuning.changes import Tuning
 
 _REPEAT_PERIOD_S = 0.5
 _PIN_CHECK_PERIOD_S = 0.1
 _BYSTANDER_PERIOD_S = 0.5
 
 
-class ActuatorNode(LoopNode):
+class ActuatorNode(StageNode):
     """Without `outputs` it computes and publishes what it would do, and cannot be armed."""
 
     tick_period_s = 0.02
+    upstream = (GAIT_STATE, INTENT)
 
     def __init__(
         self,
@@ -52,11 +53,9 @@ class ActuatorNode(LoopNode):
         claims: PinClaims | None = None,
     ) -> None:
         """Through `claims`, `gaitloop make-safe` can disarm it."""
-        super().__init__("actuator", wiring)
         self._outputs, self._claims = outputs, claims
         self._arm_at_start = arm and outputs is not None
-        self.restart()
-        self._offer_settings("knee.", "ankle.", "safety.", "actuators", "parts.")
+        super().__init__("actuator", wiring, ("knee.", "ankle.", "safety.", "actuators", "parts."))
         self._arm_button = ArmButton()
         self._period_s = 1 / wiring.profile.sensors.imu.rate_hz
         self._timeout_s = wiring.profile.safety.input_timeout_s
@@ -82,19 +81,29 @@ class ActuatorNode(LoopNode):
         self._shielded = [topic for topic in inputs if topic in wiring.sent]
         self._exposed = [topic for topic in inputs if topic not in wiring.sent]
         self._exposed += [ANKLE_REFERENCE] * publishes
-        self.receive_matched((INTENT, GAIT_STATE, *streams_of(self._control.uses)), self._update)
         self.create_service(SetBool, "actuator/arm", self._arm)
         if outputs is not None:
             self.create_subscription(
                 Empty, SUPPLY_LOW, lambda _: outputs.warn_of_supply(time.monotonic()), 1
             )
 
-    def restart(self) -> None:
-        profile = self.wiring.profile
-        self._screen = Screen(profile.calibration)
-        self._control = ActuatorControl(
-            profile, self._arm_at_start, self.wiring.absent, self._new_tuning()
-        )
+    def update(self, frame: Frame, gait: GaitState | None, intent: Intent) -> ActuatorState:
+        self._updated_s = time.monotonic()
+        if self._lateness_s(frame.stamp_ns) > self._timeout_s:
+            self._control.gate.trip(f"input is over {self._timeout_s:g} s late")
+        self._rate.take(self._updated_s, self._set_rate_hz(gait))
+        if gait is not None and (cause := self._stamps.problem()):
+            problem = gait.problem or intent.problem or frame.problem(self._control.needs)
+            gait = replace(gait, problem=cause) if problem.endswith("is missing") else gait
+        self._control.update(frame, gait, intent)
+        state = self._act(timed=self._own_stamps)
+        self._send_changes()
+        # A replay cannot be armed, and is kept apart from anything that moves.
+        replaying = self.wiring.replaying
+        angle_rad = state.ankle_reference_rad if replaying else self._control.reference_output_rad
+        if self._send_reference is not None and angle_rad is not None:
+            self._send_reference(Sample(state.stamp_ns, {"potentiometer_ankle": angle_rad}))
+        return state
 
     def tick(self, now_s: float) -> None:
         super().tick(now_s)
@@ -136,24 +145,10 @@ class ActuatorNode(LoopNode):
         if self._outputs is not None:
             self._outputs.make_safe()
 
-    def _update(self, match: Match) -> None:
-        self._updated_s = time.monotonic()
-        if self._lateness_s(match.stamp_ns) > self._timeout_s:
-            self._control.gate.trip(f"input is over {self._timeout_s:g} s late")
-        frame = self._screen.frame(match)
-        gait, intent = match.items.get(GAIT_STATE), match.items[INTENT]
-        self._rate.take(self._updated_s, self._set_rate_hz(gait))
-        if gait is not None and (cause := self._stamps.problem()):
-            problem = gait.problem or intent.problem or frame.problem(self._control.needs)
-            gait = replace(gait, problem=cause) if problem.endswith("is missing") else gait
-        self._control.update(frame, gait, intent)
-        state = self._act(timed=self._own_stamps)
-        self._send_changes()
-        # A replay cannot be armed, and is kept apart from anything that moves.
-        replaying = self.wiring.replaying
-        angle_rad = state.ankle_reference_rad if replaying else self._control.reference_output_rad
-        if self._send_reference is not None and angle_rad is not None:
-            self._send_reference(Sample(state.stamp_ns, {"potentiometer_ankle": angle_rad}))
+    def _make_stage(self, tuning: Tuning) -> None:
+        wiring = self.wiring
+        self._control = ActuatorControl(wiring.profile, self._arm_at_start, wiring.absent, tuning)
+        self.uses = self._control.uses
 
     def _age_s(self, stamp_ns: int) -> float:
         return (self.wiring.clock.now_ns() - stamp_ns) / NS_PER_S

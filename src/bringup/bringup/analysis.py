@@ -110,7 +110,7 @@ class Analysis:
         left = iter(self.progress(rows, len(recording.lead.stamps_ns)) if self.progress else rows)
         with _rare_collections():
             while block := list(islice(left, _BLOCK_ROWS)):
-                writer._add_all(block)
+                writer.add_all(block)
         if not writer.tally.statistics()["strides"]["count"]:
             refuse_without_strides(recording, profile, str(path))
         return writer, recording

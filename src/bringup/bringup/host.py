@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 
 from actuator_control.safety.guard import GuardedOutputs
 from bringup.assembly.devices import GUARD_PID, claim_pins, open_outputs
-from bringup.assembly.graph import ACTUATOR, PLAYER, RECORDER, Graph
-from bringup.assembly.nodes import make_actuator, make_node, make_player, make_recorder
+from bringup.assembly.graph import ACTUATOR, PLAYER, RECORDER, STAGES, Graph
+from bringup.assembly.nodes import compose, make_player, make_recorder, make_sensor, make_stage
 from bringup.deployment import systemd
 from bringup.deployment.realtime import PacedCollector, apply_realtime, give_way
 from bringup.network.sharing import Sharer
@@ -54,7 +54,7 @@ class Host(RosProcess):
             diagnostics_topic=DIAGNOSTICS if graph.kind == "run" else DIAGNOSTICS.lstrip("/"),
             outbox=self._outbox,
             private_namespace=_hidden_name(graph) if graph.kind == "run" and graph.composed else "",
-            _parcels=self._parcels if live else None,
+            parcels=self._parcels if live else None,
         )
         self.sharer: Sharer | None = None
         self._graph, self._batching = graph, batching
@@ -144,7 +144,7 @@ def _is_over(host: Host, graph: Graph) -> bool:
 def _record(graph: Graph) -> None:
     with Host(graph, batching=True) as host:
         recorder = host.add_recorder()
-        recorder._rosout.echo = _print  # launch shows it, in place of the command's status
+        recorder.rosout.echo = _print  # launch shows it, in place of the command's status
         host.spin(partial(_is_over, host, graph))
         if not recorder.finished:  # the loop is stopping too, so let its last rows arrive
             host.spin(recorder.drained())
@@ -191,17 +191,21 @@ def _control(graph: Graph, names: Sequence[str]) -> None:
             (graph.folder / GUARD_PID).write_text(str(guarded.guard_pid))
             claims = stack.enter_context(claim_pins(graph))  # which the guard must not share
         host = stack.enter_context(Host(graph))
-        for name in names:
-            node = host.add(
-                make_actuator(graph, host.wiring, guarded, claims)
-                if name == ACTUATOR
-                else make_node(name, graph, host.wiring)
-            )
+        nodes = [host.add(make_sensor(n, graph, host.wiring)) for n in names if n not in STAGES]
+        stages = [
+            host.add(make_stage(name, graph, host.wiring, guarded, claims))
+            for name in names
+            if name in STAGES
+        ]
+        if graph.composed:
+            compose(stages)
+        elif stages:
+            stages[0].listen()
         collector = PacedCollector()
         watchdog = systemd.Watchdog(feeding=ACTUATOR in names)
         if graph.kind != "replay":  # which takes all the time that it can get
             guard_pid = guarded.guard_pid if guarded else None
-            node.notices = apply_realtime(graph.profile.realtime, guard_pid)
+            [*nodes, *stages][-1].notices = apply_realtime(graph.profile.realtime, guard_pid)
 
         def between_samples() -> bool:
             collector.tick()

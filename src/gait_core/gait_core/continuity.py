@@ -55,9 +55,9 @@ class Slot(Restarting[MethodT]):
                 return None
         return self.at(frame.stamp_ns)
 
-    def _foresee(self, frames: Sequence[Frame]) -> None:
+    def foresee(self, frames: Sequence[Frame]) -> None:
         """Lets a method's network run ahead, on those of the next frames that it will be given."""
-        if (network := getattr(self.method, "_leg_network", None)) is None:
+        if (network := getattr(self.method, "leg_network", None)) is None:
             return
         served, last_ns = [], self._last_ns
         for frame in frames:

@@ -46,7 +46,7 @@ class Estimates:
         self.stand_in = self._fusion.stand_in
 
     def foresee(self, frames: Sequence[Frame]) -> None:
-        self._estimator._foresee(frames)
+        self._estimator.foresee(frames)
 
     def update(self, frame: Frame) -> Estimate:
         estimator = self._estimator.serving(frame)

@@ -1,7 +1,7 @@
 """The gait-state stage: runs the methods that a profile chooses."""
 
+from collections import deque
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 
 from gait_core.continuity import Slot
@@ -20,8 +20,11 @@ from gait_estimation.plausibility import PlausibilityCheck
 
 # Far from both events, so that a change of method neither repeats one nor loses it.
 _QUIET_PERCENT = (15.0, 35.0)
+_NOTHING_KNOWN = GaitState(stamp_ns=0)
 
 _Findings = tuple[Mounting, str, list[str]]  # and the fault if any, and warnings
+# A frame straightened and with its angles added, those angles that are not in doubt, and findings.
+_Prepared = tuple[Frame, dict[str, float], _Findings]
 
 
 class GaitTracker:
@@ -32,7 +35,7 @@ class GaitTracker:
 
     def __init__(self, profile: Profile, tuning: Tuning | None = None) -> None:
         fitted = profile.sensors.all_columns()
-        self._estimates = (tuning or Tuning())._hold("gait", profile, Estimates)
+        self._estimates = (tuning or Tuning()).hold("gait", profile, Estimates)
         estimates = self._estimates.held
         self.models = estimates.models
         self._biases = [GyroBias(one) for one in profile.sensors.imu.segments if one != "foot"]
@@ -57,10 +60,13 @@ class GaitTracker:
         # Later stages read the thigh whenever it is there, but never the foot.
         self._driving = {"shank", "thigh", *(column.partition("_")[0] for column in self.needs)}
         self.stand_in = estimates.stand_in  # the stream that sets the pace if the IMU stops
+        self._ahead: deque[_Prepared] = deque()
 
     def update(self, frame: Frame) -> GaitState:
         try:
-            frame, angles, findings = self._prepared(frame)
+            frame, angles, findings = (
+                self._ahead.popleft() if self._ahead else self._prepared(frame)
+            )
             estimate = self._estimates.run(
                 frame.stamp_ns, lambda estimates: estimates.update(frame), _may_change
             )
@@ -68,19 +74,21 @@ class GaitTracker:
         except PartError as error:
             return GaitState(stamp_ns=frame.stamp_ns, problem=str(error))
 
-    def _update_all(self, frames: Sequence[Frame]) -> list[GaitState]:
-        """Only without plug-ins, and while no setting changes."""
-        estimates = self._estimates.held
-        frames, angles, findings = zip(*map(self._prepared, frames), strict=True)
-        estimates.foresee(frames)
-        return list(map(self._state, frames, angles, findings, list(map(estimates.update, frames))))
+    def foresee(self, frames: Sequence[Frame]) -> list[Frame]:
+        """Runs the network ahead. `update` must then be given these very frames.
 
-    def _catch_up(self) -> None:
+        Returns them straightened. No plug-in may be among the methods, since it could fail.
+        """
+        self._ahead.extend(map(self._prepared, frames))
+        straight = [frame for frame, _, _ in self._ahead]
+        self._estimates.held.foresee(straight)
+        return straight
+
+    def catch_up(self) -> None:
         """Does, in spare time, work that would otherwise hold up a later frame."""
         self._check.catch_up()
 
-    def _prepared(self, frame: Frame) -> tuple[Frame, dict[str, float], _Findings]:
-        """The frame straightened and with its angles added, and those that are not in doubt."""
+    def _prepared(self, frame: Frame) -> _Prepared:
         self._check.update(frame)
         unbiased = frame  # the networks have learned to bear a bias, and the angles have not
         for bias in self._biases:
@@ -109,8 +117,15 @@ class GaitTracker:
         for muscle, slot in self._emg.items():
             if envelope := slot.serving(frame):
                 envelopes_v[muscle] = envelope.update(frame)
-        return replace(
-            fused or GaitState(stamp_ns=frame.stamp_ns),
+        cycle = fused or _NOTHING_KNOWN
+        return GaitState(  # `replace` would take twice as long
+            stamp_ns=frame.stamp_ns,
+            walking=cycle.walking,
+            stance=cycle.stance,
+            gait_percent=cycle.gait_percent,
+            stride_period_s=cycle.stride_period_s,
+            confidence=cycle.confidence,
+            events=cycle.events,
             problem=frame.problem(self._other_needs if fused else self.needs) or fault,
             warning=WARNING_SEPARATOR.join(warnings + found),
             shank_rate_rad_s=frame.values.get("shank_gyro_y"),

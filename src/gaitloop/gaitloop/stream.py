@@ -9,7 +9,6 @@ from gait_core.errors import UserError
 from gait_core.matching import Matcher
 from gait_core.profile import Profile, build_profile
 from gait_core.samples import Sample, stream_of, streams_of, to_ns
-from gait_core.screening import Screen
 from gait_pipeline import Pipeline, Row, settings_for_columns
 from gaitloop.arguments import AnyProfile, File, Pairs, overrides_of, settings_of
 
@@ -31,7 +30,7 @@ class Stream:
     ) -> None:
         self._overrides = overrides_of(overrides, calibration, models)
         settings = settings_of(profile)
-        self._loop = None if settings is None else _Loop(build_profile(settings, self._overrides))
+        self._feed = None if settings is None else _Feed(build_profile(settings, self._overrides))
 
     def update(self, time_s: float, values: Mapping[str, Any]) -> Row:
         """`values` are by column, such as `shank_gyro_y`, in rad/s, m/s² and volts.
@@ -40,22 +39,24 @@ class Stream:
         """
         if not math.isfinite(time_s := _number("the time", time_s)):
             raise UserError("the time is not a finite number: give seconds")
-        if self._loop is None:
+        if self._feed is None:
             if not (columns := [column for column in values.keys() if stream_of(column)]):  # noqa: SIM118
                 raise UserError("the sample has no sensor's column: name them as in shank_gyro_y")
-            self._loop = _Loop(build_profile(settings_for_columns(columns), self._overrides))
-        return self._loop.update(to_ns(time_s), values)
+            self._feed = _Feed(build_profile(settings_for_columns(columns), self._overrides))
+        return self._feed.update(to_ns(time_s), values)
 
     def tune(self, values: Mapping[str, float | bool]) -> None:
         """Changes settings as `gaitloop set` does. `row.changes` says when they take effect."""
-        if self._loop is None:
+        if self._feed is None:
             raise UserError("there is nothing to tune yet: give a profile, or a first sample")
-        self._loop.pipeline.tune(values)
+        self._feed.pipeline.tune(values)
 
 
-class _Loop:
+class _Feed:
+    """Splits a program's values into the sensors' streams, and matches them for the pipeline."""
+
     def __init__(self, profile: Profile) -> None:
-        self.pipeline, self._screen = Pipeline(profile), Screen(profile.calibration)
+        self.pipeline = Pipeline(profile)
         self._lead, *others = streams = streams_of(self.pipeline.uses)
         fitted = profile.sensors.columns()
         self._columns = {stream: fitted.get(stream, ()) for stream in (*others, self._lead)}
@@ -74,7 +75,7 @@ class _Loop:
         for stream, own_values in read.items():  # the lead comes last, and finds the rest there
             if own_values or stream == self._lead:
                 matches = self._matcher.push(stream, Sample(stamp_ns, own_values))
-        return self.pipeline.update(self._screen.frame(matches[-1]))
+        return self.pipeline.take(matches[-1])
 
 
 def _number(name: str, value: Any) -> float:

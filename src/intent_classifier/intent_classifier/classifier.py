@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import partial
-from itertools import repeat
 from typing import Any
 
 from gait_core.mounting import straightened
@@ -34,11 +33,6 @@ def _method(kind: str, profile: Profile) -> PartSlot:
     return PartSlot(kind, getattr(profile.intent, kind), profile, _CHECKS[kind])
 
 
-def _step(slot: PartSlot, frame: Frame, gait: GaitState) -> Any:
-    method = slot.serving(frame)
-    return method.update(frame, gait) if method else None
-
-
 class IntentClassifier:
     """Takes any frames at all. What a frame does not allow comes back as None, with the reason."""
 
@@ -46,7 +40,7 @@ class IntentClassifier:
         settings, fitted = profile.intent, profile.sensors.all_columns()
         tuning = tuning or Tuning()
         self._methods = {
-            kind: tuning._hold(kind, profile, partial(_method, kind))
+            kind: tuning.hold(kind, profile, partial(_method, kind))
             for kind in _CHECKS
             if getattr(settings, kind) != "none"
         }
@@ -62,7 +56,8 @@ class IntentClassifier:
         frame = straightened(frame, gait.mounting)
 
         def step(slot: PartSlot) -> Any:
-            return _step(slot, frame, gait)
+            method = slot.serving(frame)
+            return method.update(frame, gait) if method else None
 
         def may_change(old: Any, new: Any, watched_ns: int) -> bool:
             alarmed = any(isinstance(one, Verdict) and one.stumble for one in (old, new))
@@ -76,14 +71,10 @@ class IntentClassifier:
             return Intent(stamp_ns=frame.stamp_ns, problem=str(error))
         return self._intent(frame, gait, verdict, mode)
 
-    def _update_all(self, frames: Sequence[Frame], gaits: Sequence[GaitState]) -> list[Intent]:
-        """Only without plug-ins, and while no setting changes."""
-        frames = [straightened(f, gait.mounting) for f, gait in zip(frames, gaits, strict=True)]
-        found: dict[str, list[Any]] = {kind: [None] * len(frames) for kind in _CHECKS}
-        for kind, tuned in self._methods.items():
-            tuned.held._foresee(frames)
-            found[kind] = list(map(_step, repeat(tuned.held), frames, gaits))
-        return list(map(self._intent, frames, gaits, found["stumble"], found["mode"]))
+    def foresee(self, straight: Sequence[Frame]) -> None:
+        """Runs the networks ahead, on the frames that `update` will be given, straightened."""
+        for tuned in self._methods.values():
+            tuned.held.foresee(straight)
 
     def _intent(
         self, frame: Frame, gait: GaitState, verdict: Verdict | None, mode: ModeVerdict | None

@@ -1,15 +1,17 @@
 """Makes each node of a graph. Imports are local, so that a process loads only what it runs."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
 from std_msgs.msg import Empty
 
 from bringup.assembly.devices import SENSORS_START, first_to_propose, open_source
-from bringup.assembly.graph import RECORDER, STAGES, Graph
+from bringup.assembly.graph import ACTUATOR, RECORDER, STAGES, Graph
 from gait_core.ros.node import LoopNode, Wiring
+from gait_core.ros.stage_node import StageNode
 from gait_core.ros.topics import SUPPLY_LOW
+from gait_core.samples import streams_of
 
 if TYPE_CHECKING:
     from actuator_control.hardware.pin_claims import PinClaims
@@ -18,9 +20,7 @@ if TYPE_CHECKING:
     from trial_tools.nodes.recorder_node import RecorderNode
 
 
-def make_node(name: str, graph: Graph, wiring: Wiring) -> LoopNode:
-    if name in _MAKERS:
-        return _MAKERS[name](graph, wiring)
+def make_sensor(name: str, graph: Graph, wiring: Wiring) -> LoopNode:
     from sensor_drivers.node import SensorNode
 
     peers = (*graph.sensor_nodes(), *STAGES, RECORDER)
@@ -32,27 +32,33 @@ def make_node(name: str, graph: Graph, wiring: Wiring) -> LoopNode:
     return SensorNode(name, wiring, source, peers, f"{beneath}/{other}", agree_start)
 
 
-def _gait_state(_: Graph, wiring: Wiring) -> LoopNode:
+def make_stage(
+    name: str,
+    graph: Graph,
+    wiring: Wiring,
+    guarded: "GuardedOutputs | None",
+    claims: "PinClaims | None",
+) -> StageNode:
+    if name == ACTUATOR:
+        from actuator_control.node import ActuatorNode
+
+        return ActuatorNode(wiring, guarded, graph.arm, claims)
+    if name == "intent":
+        from intent_classifier.node import IntentNode
+
+        return IntentNode(wiring)
     from gait_estimation.node import GaitStateNode
 
     return GaitStateNode(wiring)
 
 
-def _intent(_: Graph, wiring: Wiring) -> LoopNode:
-    from intent_classifier.node import IntentNode
+def compose(stages: Sequence[StageNode]) -> None:
+    """Runs the three stages' nodes as one loop. The first matches the sensors for all."""
+    from gait_pipeline.loop import Loop
 
-    return IntentNode(wiring)
-
-
-def make_actuator(
-    graph: Graph,
-    wiring: Wiring,
-    guarded: "GuardedOutputs | None",
-    claims: "PinClaims | None" = None,
-) -> LoopNode:
-    from actuator_control.node import ActuatorNode
-
-    return ActuatorNode(wiring, guarded, graph.arm, claims)
+    gait, intent, actuator = stages
+    loop = Loop(gait.wiring.profile, gait, intent, actuator)
+    gait.match(streams_of(loop.uses), loop.take, stages)
 
 
 def make_player(graph: Graph, wiring: Wiring) -> LoopNode:
@@ -87,15 +93,9 @@ def make_recorder(graph: Graph, wiring: Wiring) -> "RecorderNode":
         log_level=graph.log_level,
     )
     recorder.report = write_report
-    recorder._lookouts.append(HangWatch(graph, lambda: recorder.actuator).warnings)
+    recorder.lookouts.append(HangWatch(graph, lambda: recorder.actuator).warnings)
     if graph.kind == "run":  # nothing else may touch hardware
         low = recorder.create_publisher(Empty, SUPPLY_LOW, 1)
         supply = Supply(graph.profile, graph.sim, on_low=lambda: low.publish(Empty()))
-        recorder._lookouts.append(supply.warnings)
+        recorder.lookouts.append(supply.warnings)
     return recorder
-
-
-_MAKERS: dict[str, Callable[[Graph, Wiring], LoopNode]] = {
-    "gait_state": _gait_state,
-    "intent": _intent,
-}

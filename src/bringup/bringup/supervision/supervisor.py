@@ -108,7 +108,7 @@ def _run(graph: Graph, recording: bool = True) -> tuple[str, "RecorderNode"]:
                 with Status(graph) as status:
                     recorder.on_row, recorder.on_warning = status.add, status.warn
                     if not recording:
-                        recorder._stop_recording(OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)))
+                        recorder.stop_recording(OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)))
                     _supervise(graph, host, children, recorder, status)
                     systemd.notify("STOPPING=1")
                     failure = _wind_up(graph, host, children, recorder)

@@ -18,7 +18,6 @@ class LegNetwork:
         self, model: Model, leg: LegInput, features: Callable[[list[float]], list[float]]
     ) -> None:
         self._stream, self._leg, self._features = Stream(model), leg, features
-        self._resampler = leg._resampler
         self._ahead: deque[tuple[int, Steps, float]] = deque()
         self.pending_s = 0.0  # from the last step to the last frame
 
@@ -31,16 +30,16 @@ class LegNetwork:
         steps = []
         for leg in self._leg.update(frame):
             steps.append((leg, self._stream.step(self._features(leg))))
-        self.pending_s = self._resampler.pending_s
+        self.pending_s = self._leg.pending_s
         return steps
 
     def foresee(self, frames: Sequence[Frame]) -> None:
         """`update` must then be given these very frames."""
         legs: list[list[float]] = []
-        ends, resampler, update = [], self._resampler, self._leg.update
+        ends = []
         for frame in frames:
-            legs += update(frame)
-            ends.append((frame.stamp_ns, len(legs), resampler.pending_s))
+            legs += self._leg.update(frame)
+            ends.append((frame.stamp_ns, len(legs), self._leg.pending_s))
         outputs = self._stream.steps(list(map(self._features, legs)))
         steps, start = list(zip(legs, outputs, strict=True)), 0
         for stamp_ns, end, pending_s in ends:

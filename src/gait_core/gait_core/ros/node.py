@@ -1,9 +1,7 @@
 """The base of every node: topics that work alike composed or apart, parameters and health."""
 
-import math
 import time
 from collections.abc import Callable, Collection, Sequence
-from functools import partial
 from typing import Any, ClassVar
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -14,28 +12,22 @@ from rclpy.node import Node
 from rclpy.serialization import serialize_message
 from std_msgs.msg import UInt8MultiArray
 
-from gait_core.matching import Match, Matcher
-from gait_core.parts.plug_ins import plug_in_columns
 from gait_core.ros.diagnostics import NOTICE, OVERRUNS, SENSOR_TROUBLE
 from gait_core.ros.outbox import Outlet
 from gait_core.ros.packing import packer, unpacker
-from gait_core.ros.parameters import declare, take_changes
+from gait_core.ros.parameters import declare
 from gait_core.ros.sensor_messages import write_stamp
-from gait_core.ros.state_messages import with_mounting
-from gait_core.ros.topics import CHANGES, GAIT_STATE, MOUNTING, TOPICS
+from gait_core.ros.topics import TOPICS
 from gait_core.ros.wiring import QUEUE_DEPTH, Receiver, Wiring
-from gait_core.samples import SENSOR_STREAMS, streams_of
-from gait_core.tuning.changes import Tuning
+from gait_core.samples import SENSOR_STREAMS
 
 __all__ = ["PATIENT_WAIT_S", "QUEUE_DEPTH", "SENSOR_TROUBLE", "LoopNode", "Receiver", "Wiring"]
 
-_HEALTH_PERIOD_S = 1.0
+HEALTH_PERIOD_S = 1.0
 _BETWEEN_REPORTS_S = 0.005  # so that the nodes of a process do not all report in one tick
 _DISCOVERY_TIMEOUT_S = 15.0
 _DISCOVERY_SETTLE_S = 0.3  # a node is seen a moment before its subscriptions are matched
-# A live loop goes on without a late sensor. A replay would rather wait than differ.
-_LIVE_WAIT_S = 0.04
-PATIENT_WAIT_S = 2.0
+PATIENT_WAIT_S = 2.0  # for a late message, in a replay
 
 
 class _Tee:
@@ -54,15 +46,6 @@ class _Tee:
 
     def get_subscription_count(self) -> int:
         return int(1 + self._public.get_subscription_count())
-
-
-def _join_mounting(on_match: Callable[[Match], None], match: Match) -> None:
-    """A gait state from another process comes in two messages."""
-    items, mounting = match.items, match.items.pop(MOUNTING, None)
-    match.news.pop(MOUNTING, None)
-    if GAIT_STATE in items:
-        items[GAIT_STATE] = with_mounting(items[GAIT_STATE], mounting)
-    on_match(match)
 
 
 class LoopNode(Node):
@@ -84,15 +67,10 @@ class LoopNode(Node):
         self.overruns: int | None = None  # counted by the nodes that have a deadline
         self._reported_overruns = 0
         self.finished = False  # set by a node whose work is done, to end its process
-        self._matcher: Matcher | None = None
-        self._on_match: Callable[[Match], None] = lambda _: None
-        self._subscribed: dict[str, Any] = {}
-        self._companions: list[Any] = []
-        self._heard_s: dict[str, float] = {}
+        self.subscribed: dict[str, Any] = {}
         self._reported_s = time.monotonic()
         self._diagnostics: Any = None  # made at the first tick, which tells peers that it is ready
         self._resolved: dict[str, str] = {}
-        self._tuning = Tuning()
         if settings:
             declare(self, wiring.profile, settings)
         # Nothing here goes by ROS's clock, so setting this would only seem to work.
@@ -140,48 +118,14 @@ class LoopNode(Node):
                         receive(value)
 
             qos = self.wiring.qos(best_effort=topic in SENSOR_STREAMS)
-            self._subscribed[topic] = self.create_subscription(
+            self.subscribed[topic] = self.create_subscription(
                 spec.message_type, topic, deliver, qos, raw=True
             )
         self.wiring.receivers[topic].append(receiver)
 
-    def receive_matched(
-        self, topics: Sequence[str], on_match: Callable[[Match], None], stand_in: str | None = None
-    ) -> None:
-        """Calls `on_match` for each message of the first topic, with the others' for its stamp."""
-        wanted = dict.fromkeys((*topics, *streams_of(plug_in_columns(self.wiring.profile))))
-        topics = [topic for topic in wanted if topic not in self.wiring.absent]
-        if GAIT_STATE in topics and GAIT_STATE not in self.wiring.sent:
-            topics, on_match = [*topics, MOUNTING], partial(_join_mounting, on_match)
-        wait_s = PATIENT_WAIT_S if self.wiring.replaying else _LIVE_WAIT_S
-        matcher = Matcher(topics, wait_s, stand_in, self.wiring.slower_periods_ns())
-        last_ns = -math.inf
-
-        def in_passes(match: Match) -> None:
-            nonlocal last_ns
-            if match.stamp_ns < last_ns:
-                self.restart()
-            last_ns = match.stamp_ns
-            on_match(match)
-
-        self._matcher, self._on_match = matcher, in_passes if self.wiring.replaying else on_match
-
-        def push(topic: str, value: Any) -> None:
-            now_s = self._heard_s[topic] = time.monotonic()
-            for match in matcher.push(topic, value, now_s):
-                self._on_match(match)
-
-        for topic in topics:
-            self._heard_s[topic] = time.monotonic()
-            self.receive(topic, partial(push, topic))
-        later = (topic for topic in topics[1:] if topic != stand_in)
-        self._companions = [self._subscribed[t] for t in later if t in self._subscribed]
-
     def unhurried(self) -> Sequence[Any]:
         """The subscriptions that are of no use before the lead's next message."""
-        if self._matcher is None or self._matcher.is_waiting or self.wiring.replaying:
-            return ()
-        return self._companions
+        return ()
 
     def every(self, period_s: float, callback: Callable[[], None]) -> Any:
         """A timer on the steady clock. One on ROS's clock stalls when the date steps back."""
@@ -215,45 +159,29 @@ class LoopNode(Node):
         if self._diagnostics is None:
             topic, self._reported_s = self.wiring.diagnostics_topic, now_s
             self._diagnostics = self._recorded_publisher(DiagnosticArray, topic, 10)
-        if self._matcher is not None:
-            for match in self._matcher.poll(now_s):
-                self._on_match(match)
         if (
-            now_s - self._reported_s >= _HEALTH_PERIOD_S
-            and now_s - self.wiring._reported_s >= _BETWEEN_REPORTS_S
+            now_s - self._reported_s >= HEALTH_PERIOD_S
+            and now_s - self.wiring.reported_s >= _BETWEEN_REPORTS_S
         ):
-            self._reported_s = self.wiring._reported_s = now_s
+            self._reported_s = self.wiring.reported_s = now_s
             self._report(*self.health(now_s))
 
     def health(self, now_s: float) -> tuple[bytes, str]:
         """The level and text of this node's next diagnostic."""
-        problems = [
-            f"{topic} is silent"
-            for topic, heard_s in self._heard_s.items()
-            if now_s - heard_s > _HEALTH_PERIOD_S
-        ]
-        if self._matcher is not None:
-            problems += [f"{topic} has zero or repeated stamps" for topic in self._matcher.dropped]
-            self._matcher.dropped.clear()
         if self.warning:
-            problems.append(self.warning)
-        if problems:
-            return DiagnosticStatus.WARN, "; ".join(problems)
+            return DiagnosticStatus.WARN, self.warning
         return DiagnosticStatus.OK, "ok"
-
-    def restart(self) -> None:
-        """Forgets every sample, so that each pass of a looped replay is as the first."""
 
     def close(self) -> None:
         """Releases what the node holds. It must not need ROS, which may be gone."""
 
     def _recorded_publisher(self, message_type: Any, topic: str, qos: Any) -> Any:
         public = self.create_publisher(message_type, topic, qos)
-        if (parcels := self.wiring._parcels) is not None and topic in TOPICS:
+        if (parcels := self.wiring.parcels) is not None and topic in TOPICS:
             if parcels.publisher is None:
                 parcels.publisher = self.create_publisher(UInt8MultiArray, parcels.topic, qos)
             return _Tee(parcels.adder(topic), public)
-        if (record := self.wiring._recording.get(topic)) is not None:
+        if (record := self.wiring.recording.get(topic)) is not None:
             return _Tee(lambda message: record(serialize_message(message)), public)
         if (name := self.wiring.recorded_name(topic)) == topic:
             return public
@@ -281,19 +209,3 @@ class LoopNode(Node):
         message = DiagnosticArray(status=[status])
         write_stamp(message.header.stamp, self.wiring.clock.now_ns())
         self._diagnostics.publish(message)
-
-    def _new_tuning(self) -> Tuning:
-        """For the stage that this node is about to make."""
-        self._tuning = Tuning(self.wiring.changes)
-        return self._tuning
-
-    def _offer_settings(self, *prefixes: str) -> None:
-        """Call it once there is a stage. What that can tune becomes a parameter that can be set."""
-        live = [] if self.wiring.replaying else self._tuning.keys()
-        declare(self, self.wiring.profile, prefixes, live)
-        take_changes(self, self.wiring.profile, live, self._tuning.ask)
-        self._send_change = self.sender(CHANGES)
-
-    def _send_changes(self) -> None:
-        for change in self._tuning.made():
-            self._send_change(change)

@@ -34,10 +34,10 @@ class Wiring:
     # If given, the recorder listens beneath this name, where nobody else's messages can come.
     private_namespace: str = ""
     changes: Collection[Change] = ()  # of settings, which a replay makes again
-    _parcels: Parcels | None = None  # if given, the recorder gets what the nodes send in these
+    parcels: Parcels | None = None  # if given, the recorder gets what the nodes send in these
     # By topic, where a recorder in this very process takes the bytes of a message.
-    _recording: dict[str, Callable[[bytes], None]] = field(default_factory=dict)
-    _reported_s: float = -math.inf  # when any of the nodes last sent a diagnostic
+    recording: dict[str, Callable[[bytes], None]] = field(default_factory=dict)
+    reported_s: float = -math.inf  # when any of the nodes last sent a diagnostic
 
     def recorded_name(self, topic: str) -> str:
         """The name under which the recorder gets a topic of ours."""

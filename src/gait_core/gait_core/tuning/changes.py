@@ -31,7 +31,7 @@ class Tuning:
 
     def __init__(self, planned: Iterable[Change] = ()) -> None:
         self._planned = sorted(planned, key=lambda change: change.stamp_ns)
-        self._parts: dict[str, _Tuned[Any]] = {}
+        self._parts: dict[str, Tuned[Any]] = {}
         self._made: list[Change] = []
 
     def keys(self) -> list[str]:
@@ -63,17 +63,12 @@ class Tuning:
         self._made.clear()
         return changes
 
-    def _may_change_by(self, stamp_ns: int) -> bool:
-        return any(
-            part.successor or (part._planned and part._planned[0].asked_ns <= stamp_ns)
-            for part in self._parts.values()
-        )
-
-    def _hold(
+    def hold(
         self, name: str, profile: Profile, make: Callable[[Profile], _HeldT]
-    ) -> "_Tuned[_HeldT]":
+    ) -> "Tuned[_HeldT]":
+        """Makes one part of a stage, and makes it again whenever its settings change."""
         planned = (change for change in self._planned if change.part == name)
-        self._parts[name] = _Tuned(name, profile, make, planned, self._made.append)
+        self._parts[name] = Tuned(name, profile, make, planned, self._made.append)
         return self._parts[name]
 
 
@@ -86,7 +81,7 @@ class _Successor(Generic[_HeldT]):
     due_ns: int | None = None  # of a planned change
 
 
-class _Tuned(Generic[_HeldT]):
+class Tuned(Generic[_HeldT]):
     """One part of a stage."""
 
     def __init__(

@@ -40,7 +40,7 @@ class LearnedEstimator:
         rate_only, use_thigh = profile.gait.estimator == "learned_rate_only", profile.gait.use_thigh
         self.needs = sagittal_columns("shank")[: 1 if rate_only else 3]
         use_thigh = use_thigh and not rate_only and model.card.parameters.get("thigh", False)
-        self._leg_network = LegNetwork(
+        self.leg_network = LegNetwork(
             model,
             LegInput(model.card.rate_hz, use_thigh, rate_only),
             partial(_features, float(not rate_only), "thigh" in model.card.parameters),
@@ -62,8 +62,8 @@ class LearnedEstimator:
 
     def update(self, frame: Frame) -> GaitState:
         now_ns = frame.stamp_ns
-        steps = self._leg_network.update(frame)
-        pending_s = self._leg_network.pending_s
+        steps = self.leg_network.update(frame)
+        pending_s = self.leg_network.pending_s
         step_ns = now_ns - to_ns(pending_s) - len(steps) * self._step_ns
         events = []
         for leg, self._output in steps:

@@ -83,7 +83,7 @@ class LearnedMode:
 
     def __init__(self, profile: Profile, model: Model) -> None:
         use_thigh = profile.intent.use_thigh
-        self._leg_network = LegNetwork(
+        self.leg_network = LegNetwork(
             model,
             LegLessTurns(RATE_HZ, use_thigh and model.card.parameters["thigh"]),
             ModeFeatures(model.card.parameters.get("less_offset", False)).step,
@@ -98,7 +98,7 @@ class LearnedMode:
         return intent_model("mode", profile)
 
     def update(self, frame: Frame, gait: GaitState) -> ModeVerdict:
-        for leg, logits in self._leg_network.update(frame):
+        for leg, logits in self.leg_network.update(frame):
             self._slope.update(leg[:3], gait.gait_percent, leg[3:6] if leg[6] else ())
             self._weigh(logits)
         if self._steps < _FIRST_VERDICT_STEPS and not gait.walking:

@@ -57,7 +57,7 @@ class LearnedStumble:
     def __init__(self, profile: Profile, model: Model) -> None:
         use_thigh = profile.intent.use_thigh
         leg = LegInput(model.card.rate_hz, use_thigh and model.card.parameters["thigh"])
-        self._leg_network = LegNetwork(model, leg, _scaled)
+        self.leg_network = LegNetwork(model, leg, _scaled)
         self._alarm = Alarm(model.card.rate_hz, profile.intent.stumble_threshold)
         self._walking_until_ns = -math.inf
         self._latch = Latch()
@@ -70,7 +70,7 @@ class LearnedStumble:
         alarm = False
         if gait.walking is not False:
             self._walking_until_ns = frame.stamp_ns + _STILL_WALKING_NS
-        for _, (logit,) in self._leg_network.update(frame):
+        for _, (logit,) in self.leg_network.update(frame):
             idle = frame.stamp_ns > self._walking_until_ns
             alarm |= self._alarm.step(logit - _IDLE_DOUBT * idle)
         probability = self._alarm.probability

@@ -42,7 +42,7 @@ from gait_core.states import WARNING_SEPARATOR, ActuatorState
 from gait_estimation.plausibility.findings import UNSURE
 from gait_io import Recording
 from gait_io.bags.writer import BagWriter
-from gait_io.stream_builder import StreamBuilder
+from gait_io.recording import StreamBuilder
 from gait_pipeline import Row
 from trial_tools.nodes.recorded_topics import VIEW_TYPES, recorded_types
 from trial_tools.trials.disk_space import room_at
@@ -104,11 +104,11 @@ class RecorderNode(LoopNode):
         self.repeating = False  # whether a later pass has begun
         self.summary: dict[str, Any] | None = None  # set by `close`
         self.report: Reporter | None = None  # set by whoever wants one as the trial ends
-        self._lookouts: list[Callable[[], Iterable[str]]] = [self._disk_warnings]
+        self.lookouts: list[Callable[[], Iterable[str]]] = [self._disk_warnings]
         self._folder, self._looked_s = folder, -math.inf
         self._writer = TrialWriter(folder, wiring.profile, source, warnings)
         rosout = self.create_publisher(Log, ROSOUT, _ROSOUT_QOS)
-        self._rosout = Rosout(rosout, wiring.namespace, wiring.clock, log_level)
+        self.rosout = Rosout(rosout, wiring.namespace, wiring.clock, log_level)
         self._first_warnings = list(self._writer.warnings)  # logged at the first tick
         self._row_topics = _ROW_TOPICS + (OTHER_ACTUATORS,) * bool(wiring.profile.actuators)
         self._rows = Matcher(self._row_topics, _ROW_WAIT_S)
@@ -131,7 +131,7 @@ class RecorderNode(LoopNode):
         self._unpackers = {topic: unpacker(topic) for topic in decoded}
         # The rows have what a report needs of an IMU's values.
         self._unpackers |= {f"imu/{segment}": _stamp_alone for segment in SEGMENTS}
-        if parcels := wiring._parcels:
+        if parcels := wiring.parcels:
             self.create_subscription(
                 UInt8MultiArray, parcels.topic, self._open, wiring.qos(), raw=True
             )
@@ -140,7 +140,7 @@ class RecorderNode(LoopNode):
             if topic not in SENSOR_STREAMS or wiring.profile.sensors.source != "topics":
                 if parcels and topic != DIAGNOSTICS:
                     if topic in VIEW_TYPES:
-                        wiring._recording[topic] = partial(self._take_now, topic)
+                        wiring.recording[topic] = partial(self._take_now, topic)
                     continue
                 name = wiring.recorded_name(name)
             qos = 50 if topic == DIAGNOSTICS else wiring.qos(best_effort=topic in SENSOR_STREAMS)
@@ -150,12 +150,12 @@ class RecorderNode(LoopNode):
         if not self.wiring.replaying and now_s - self._looked_s >= _LOOK_PERIOD_S:
             # As notices, they stay on /diagnostics for as long as they hold.
             self._looked_s = now_s
-            self.notices = [text for look in self._lookouts for text in look()]
+            self.notices = [text for look in self.lookouts for text in look()]
             for text in self.notices:
                 self.warn_once(text)
         super().tick(now_s)
         while self._first_warnings:
-            self._rosout.warn(self.get_name(), self._first_warnings.pop(0))
+            self.rosout.warn(self.get_name(), self._first_warnings.pop(0))
         self._write(self._rows.poll(now_s))
         self._to_disk(self._writer.flush)
         self._to_disk(self._bag.sync, now_s)
@@ -173,7 +173,7 @@ class RecorderNode(LoopNode):
     def warn(self, text: str) -> None:
         self._writer.warnings.append(text)
         if self.context.ok():  # `close` warns too, and may come after ROS has ended
-            self._rosout.warn(self.get_name(), text)
+            self.rosout.warn(self.get_name(), text)
 
     def warn_once(self, text: str) -> None:
         """Also tells whoever is watching."""
@@ -235,17 +235,17 @@ class RecorderNode(LoopNode):
             return
         if topic == CHANGES:
             self._writer.tally.note_change(value)
-            self._rosout.change(value)
+            self.rosout.change(value)
             return
         if topic == GAIT_STATE:
             for text in (*value.warning.split(WARNING_SEPARATOR), value.problem):
                 if text not in ("", UNSURE):
-                    self._rosout.warn("gait_state", text)
+                    self.rosout.warn("gait_state", text)
         elif topic == INTENT and value.problem not in ("", UNSURE):
-            self._rosout.warn("intent", value.problem)
+            self.rosout.warn("intent", value.problem)
         if isinstance(value, ActuatorState):
             self.actuator = value
-            self._rosout.gate(value)
+            self.rosout.gate(value)
             if not self.repeating:
                 self._writer.tally.note_gate(value.state, value.reason)
         self._write(self._rows.push(topic, value, now_s))
@@ -254,19 +254,19 @@ class RecorderNode(LoopNode):
         for status in own_statuses(message, self.get_namespace()):
             for item in status.values:
                 if item.key in (SENSOR_TROUBLE, NOTICE):
-                    self._rosout.warn(status.name.rpartition("/")[2], item.value)
+                    self.rosout.warn(status.name.rpartition("/")[2], item.value)
                     self.warn_once(item.value)
 
     def _disk_warnings(self) -> list[str]:
         with suppress(OSError):  # a disk that has gone shows when it is written to
             room = room_at(self._folder)
             if room.spare_bytes <= 0:  # while the files can still be finished
-                self._stop_recording(OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)))
+                self.stop_recording(OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)))
             if room.is_low and self.disk_error is None:
                 return [_NEARLY_FULL]
         return [_stopped(self.disk_error)] if self.disk_error else []
 
-    def _stop_recording(self, error: OSError) -> None:
+    def stop_recording(self, error: OSError) -> None:
         if self.disk_error is None:
             self.disk_error = error
             self.warn_once(_stopped(error))
@@ -282,7 +282,7 @@ class RecorderNode(LoopNode):
             if self.wiring.replaying:
                 with naming_failures(self._folder, _ELSEWHERE):
                     raise
-            self._stop_recording(error)
+            self.stop_recording(error)
         if time.monotonic() - began_s > _SLOW_DISK_S and not self.wiring.replaying:
             self.warn_once("the disk is slow: the loop goes on, but samples may be missing here")
 

@@ -11,7 +11,7 @@ from types import NoneType
 from typing import Any, TextIO
 
 import gait_core
-from actuator_control.safety.gate import safe_command
+from actuator_control.fitted import safe_command
 from gait_core.errors import UserError
 from gait_core.profile import Profile
 from gait_core.samples import seconds_text
@@ -198,7 +198,7 @@ class TrialWriter:
         """Without counting it in the summary."""
         self._write_all((row,))
 
-    def _add_all(self, rows: Sequence[Row]) -> None:
+    def add_all(self, rows: Sequence[Row]) -> None:
         """With their faults, which only a live leg has apart from its rows."""
         for row in rows:
             self.tally.add(row)
@@ -224,7 +224,7 @@ class TrialWriter:
     ) -> dict[str, Any]:
         """Closes the files and returns the summary. The recording is for the report."""
         self._files.close()
-        strides = (_stride_cells(*one) for one in enumerate(self.tally._strides, start=1))
+        strides = (_stride_cells(*one) for one in enumerate(self.tally.strides, start=1))
         lines = (",".join(cells) + "\n" for cells in (_STRIDE_COLUMNS, *strides))
         save_text(self._folder / "strides.csv", "".join(lines))
         summary = {

@@ -10,12 +10,7 @@ from gait_core.fsr import FSR_COLUMNS
 from gait_core.matching import Match, Matcher, in_step_matches
 from gait_core.profile import Profile, build_profile
 from gait_core.profile.calibration import Calibration
-from gait_core.samples import (
-    NS_PER_S,
-    Frame,
-    streams_of,
-)
-from gait_core.screening import Screen
+from gait_core.samples import NS_PER_S, Frame, streams_of
 from gait_core.states import Change
 from gait_core.tuning.live_settings import recorded_settings, retuned
 from gait_estimation.tracker import GaitTracker
@@ -61,9 +56,11 @@ def absent_streams(recording: Recording, profile: Profile) -> tuple[str, ...]:
 
 
 def frames(recording: Recording, profile: Profile) -> Iterator[Frame]:
-    pipeline = Pipeline(profile)
-    found = matches(recording, pipeline.uses, pipeline.tracker.stand_in)
-    return map(Screen(profile.calibration).frame, found)
+    return _frames(recording, Pipeline(profile))
+
+
+def _frames(recording: Recording, pipeline: Pipeline) -> Iterator[Frame]:
+    return map(pipeline.screen.frame, matches(recording, pipeline.uses, pipeline.stand_in))
 
 
 def row_stamps(recording: Recording, profile: Profile) -> Iterator[int]:
@@ -75,7 +72,7 @@ def process(
     recording: Recording, profile: Profile, changes: Iterable[Change] = ()
 ) -> Iterator[Row]:
     pipeline = Pipeline(profile, absent_streams(recording, profile), changes)
-    return pipeline._update_all(frames(recording, profile))
+    return pipeline.update_all(_frames(recording, pipeline))
 
 
 def models_used(profile: Profile) -> dict[str, Any]:
@@ -90,7 +87,7 @@ def check_columns(recording: Recording, profile: Profile, origin: str) -> list[s
     absent = absent_streams(recording, profile)
     columns, pipeline = recording.columns, Pipeline(profile, absent)
     needs = pipeline.needs
-    if "imu/shank" not in recording.streams and pipeline.tracker.stand_in in recording.streams:
+    if "imu/shank" not in recording.streams and pipeline.stand_in in recording.streams:
         needs = tuple(c for c in needs if not c.startswith("shank_")) + FSR_COLUMNS
     for column in needs:
         if column not in columns or not has_value(columns[column]):

@@ -18,7 +18,7 @@ class Tally:
         self._strike_ns: int | None = None
         self._toe_off_ns: int | None = None
         self._open = OpenStride()
-        self._strides: list[Stride] = []
+        self.strides: list[Stride] = []
         self._problems: Counter[str] = Counter()
         self._faults: Counter[str] = Counter()
         self._warnings: dict[str, None] = {}
@@ -44,10 +44,10 @@ class Tally:
             elif event.kind is EventKind.TOE_OFF:
                 self._toe_off_ns = event.occurred_ns
             elif event.kind is EventKind.STUMBLE:
-                if self._strides and (
-                    event.stamp_ns < self._strides[-1].end_ns + STUMBLE_DETECTION_NS
+                if self.strides and (
+                    event.stamp_ns < self.strides[-1].end_ns + STUMBLE_DETECTION_NS
                 ):
-                    self._strides[-1].stumbled = True
+                    self.strides[-1].stumbled = True
                 self.stumbles.append(
                     {"detected_at": event.stamp_ns / NS_PER_S, "valve_closed_at": None}
                 )
@@ -74,8 +74,8 @@ class Tally:
         return {
             "samples": self.rows,
             "duration_s": self._duration_ns / NS_PER_S,
-            "strides": stride_statistics(self._strides),
-            "steady_strides": stride_statistics([s for s in self._strides if not s.stumbled]),
+            "strides": stride_statistics(self.strides),
+            "steady_strides": stride_statistics([s for s in self.strides if not s.stumbled]),
             "stumbles": self.stumbles,
             "changes": [
                 {"time": one.stamp_ns / NS_PER_S, "part": one.part, "settings": dict(one.values)}
@@ -104,4 +104,4 @@ class Tally:
         if start_ns is None or self._toe_off_ns is None:
             return
         if start_ns < self._toe_off_ns < strike_ns:
-            self._strides.append(seen.closed(start_ns, self._toe_off_ns, strike_ns))
+            self.strides.append(seen.closed(start_ns, self._toe_off_ns, strike_ns))
