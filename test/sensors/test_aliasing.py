@@ -67,7 +67,7 @@ def test_a_walk_passes_with_the_delay_that_the_driver_states(chip, identity, rat
     rig.now_ns = round(0.5e9 / math.lcm(chip_hz, rate_hz))
     gains = response(rig, 4)
     assert np.abs(gains) == pytest.approx([1, 1], abs=0.03)
-    stated_s = rig.source.chips["imu/shank"].chip._delays_s()
+    stated_s = rig.source.chips["imu/shank"].chip.delays_s()
     assert -np.angle(gains) / (2 * np.pi * 4) == pytest.approx(stated_s, abs=0.0015)
     assert max(stated_s) < (1 if chip == "bno055" else 0.8) / rate_hz
 

@@ -160,8 +160,8 @@ def test_each_imus_delay_is_stated():
 
 
 def test_doctor_leaves_the_chips_of_a_running_leg_alone(monkeypatch, tmp_path):
-    claim = doctor._claim_board
-    monkeypatch.setattr(doctor, "_claim_board", lambda _: claim(tmp_path))
+    claim = doctor.claim_board
+    monkeypatch.setattr(doctor, "claim_board", lambda _: claim(tmp_path))
     with PinClaims(pin_addresses(load_profile("ankle"), tmp_path)):
         (finding,) = examine(load_profile("knee"), sim=True)
     assert failures([finding]) == [

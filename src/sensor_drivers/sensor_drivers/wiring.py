@@ -68,13 +68,13 @@ def _chip_uses(profile: Profile) -> list[_Use]:
         imu = getattr(imus, segment)
         IMUS[imu.chip].check_settings(imus)
         claim(f"address 0x{imu.address:02X} of I2C bus {imu.bus}", f"the {segment} IMU")
-        read_s = _CLOCKS_A_BYTE * IMUS[imu.chip]._bytes_a_read(imus) / i2c_hz
+        read_s = _CLOCKS_A_BYTE * IMUS[imu.chip].bytes_a_read(imus) / i2c_hz
         part = f"{segment} {imus.rate_hz:g} Hz × {1000 * read_s:.2f} ms"
         uses.append(_Use(f"I2C bus {imu.bus}", part, imus.rate_hz, read_s))
     groups: dict[str, Channels] = {
         name: getattr(profile.sensors, name) for name in CHANNEL_PREFIXES
     }
-    for name, group in (groups | {"board": profile.board.battery._as_channels()}).items():
+    for name, group in (groups | {"board": profile.board.battery.as_channels()}).items():
         if not group.channels:
             continue
         adc = ADCS[group.adc]

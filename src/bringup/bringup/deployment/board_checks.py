@@ -69,7 +69,7 @@ def examine_clocks(profile: Profile, root: Path) -> Iterator[Finding]:
         imu = getattr(profile.sensors.imu, segment)
         driver = root / f"sys/bus/i2c/devices/i2c-{imu.bus}/of_node/compatible"
         in_software = driver.exists() and b"i2c-gpio" in driver.read_bytes()
-        if IMUS[imu.chip]._STRETCHES_CLOCK and not in_software:
+        if IMUS[imu.chip].STRETCHES_CLOCK and not in_software:
             yield Finding(
                 "warn",
                 f"imu/{segment}",

@@ -127,7 +127,7 @@ def _sensors(node: str, profile: Profile, sim: bool) -> Iterator[Finding]:
 
 def _address(topic: str, profile: Profile) -> Iterator[Finding]:
     imu = getattr(profile.sensors.imu, topic.removeprefix("imu/"))
-    if (usual := IMUS[imu.chip]._ADDRESSES) and imu.address not in usual:
+    if (usual := IMUS[imu.chip].ADDRESSES) and imu.address not in usual:
         choices = " or ".join(f"0x{address:02X}" for address in usual)
         yield Finding(
             "warn", topic, f"{imu.chip} answers at {choices}: set its address to one of those"
@@ -135,11 +135,11 @@ def _address(topic: str, profile: Profile) -> Iterator[Finding]:
 
 
 def _identity(topic: str, chip: ImuChip) -> Iterator[Finding]:
-    if chip._seen_id in chip.IDS:
+    if chip.seen_id in chip.IDS:
         yield Finding("ok", topic, f"is {'a' if chip.identity[0] == 'B' else 'an'} {chip.identity}")
     else:
         yield Finding("warn", topic, f"is an {chip.identity}: turn it 90° to check its scale")
-    (gyro_hz, accel_hz), (gyro_s, accel_s) = chip._bandwidths_hz(), chip._delays_s()
+    (gyro_hz, accel_hz), (gyro_s, accel_s) = chip.bandwidths_hz(), chip.delays_s()
     yield Finding(
         "ok",
         topic,

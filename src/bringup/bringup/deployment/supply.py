@@ -41,7 +41,7 @@ class Supply:
         battery = self._profile.board.battery
         try:
             with ExitStack() as opened:
-                adc = ADCS[battery.adc](self._buses(), battery._as_channels(), "", opened)
+                adc = ADCS[battery.adc](self._buses(), battery.as_channels(), "", opened)
                 return battery.divider * adc.read()[0]
         except (OSError, ChipError, UserError) as error:
             raise UserError(f"the battery cannot be read: {error}") from None

@@ -49,7 +49,7 @@ class Asked:
                 "give it only where a live leg is started"
             )
 
-    def _remap(self, source: str, target: str) -> None:
+    def add_remap(self, source: str, target: str) -> None:
         if source != "__ns":
             self.remaps.append((source, target))
         elif self.namespace in ("/", namespace := live_namespace(target)):
@@ -62,7 +62,7 @@ def from_launch(configurations: Mapping[str, Any]) -> Asked:
     """From where PushRosNamespace, SetRemap, SetParameter and SetParametersFromFile leave them."""
     asked = Asked(live_namespace(configurations.get("ros_namespace") or ""))
     for source, target in configurations.get("ros_remaps", ()):
-        asked._remap(source, target)
+        asked.add_remap(source, target)
     for one in configurations.get("global_params", ()):
         asked.parameters.append(one if isinstance(one, tuple) else Path(one))
     if SIM_TIME in configurations:  # by custom, an argument of every launch file
@@ -107,7 +107,7 @@ def _take(asked: Asked, flag: str, rest: Iterator[str]) -> None:
         if not (name and sign and text):
             raise UserError(f"{flag} {value} is incomplete: write it as NAME:=VALUE")
         if flag in ("-r", "--remap"):
-            asked._remap(name, text)
+            asked.add_remap(name, text)
         else:
             # This takes off quotes, and leaves the rest for the profile to read.
             origin = f"the parameter {name} cannot be {text[:60]!r}, which"

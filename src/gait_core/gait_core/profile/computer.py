@@ -39,7 +39,7 @@ class Battery(Section):
             )
         return self
 
-    def _as_channels(self) -> Channels:
+    def as_channels(self) -> Channels:
         if self.input < 0:
             return Channels()
         wiring = self.model_dump(include={"adc", "bus", "reference_v"})

@@ -29,9 +29,9 @@ class Bno055(ImuChip):
     # At other ranges its firmware's scale is not the one that Bosch documents.
     GYRO_RANGES = {2000: (0, 1 / 16)}
     ACCEL_RANGES = {2 << code: (code, _G_A_COUNT) for code in range(4)}
-    _ADDRESSES = (0x28, 0x29)
+    ADDRESSES = (0x28, 0x29)
     _BANK_REGISTER = 0x07
-    _STRETCHES_CLOCK = True
+    STRETCHES_CLOCK = True
 
     _last_data = b""
 
@@ -49,7 +49,7 @@ class Bno055(ImuChip):
         self._registers.write(_MODE, _CONFIGURING)
         yield 0.025
 
-    def _bandwidths_hz(self) -> tuple[float, float]:
+    def bandwidths_hz(self) -> tuple[float, float]:
         return self._low_pass(_GYRO_LOW_PASSES)[0], self._low_pass(_ACCEL_LOW_PASSES)[0]
 
     def _configuration(self) -> Mapping[int, int]:

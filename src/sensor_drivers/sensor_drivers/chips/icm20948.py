@@ -23,7 +23,7 @@ class Icm20948(ImuChip):
     RATE_CODES = {225: 4, 375: 2, 562.5: 1, 1125: 0}
     GYRO_RANGES = {250: (0, 1 / 131), 500: (1, 1 / 65.5), 1000: (2, 1 / 32.8), 2000: (3, 1 / 16.4)}
     ACCEL_RANGES = {2: (0, 1 / 16384), 4: (1, 1 / 8192), 8: (2, 1 / 4096), 16: (3, 1 / 2048)}
-    _ADDRESSES = (0x68, 0x69)
+    ADDRESSES = (0x68, 0x69)
     _BANK_REGISTER, _BANK_SHIFT = 0x7F, 4
 
     def _reset(self) -> Iterator[float]:
@@ -32,7 +32,7 @@ class Icm20948(ImuChip):
         self._registers.write(_POWER_1, _BEST_CLOCK)  # it comes out of a reset asleep
         yield 0.01
 
-    def _bandwidths_hz(self) -> tuple[float, float]:
+    def bandwidths_hz(self) -> tuple[float, float]:
         return self._low_pass(_GYRO_LOW_PASSES)[0], self._low_pass(_ACCEL_LOW_PASSES)[0]
 
     def _configuration(self) -> Mapping[int, int]:

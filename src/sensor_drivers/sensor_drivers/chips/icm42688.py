@@ -20,7 +20,7 @@ class Icm42688(ImuChip):
     RATE_CODES = {200: 7, 500: 15, 1000: 6, 2000: 5}
     GYRO_RANGES = {2000 >> code: (code, (2000 >> code) / 32768) for code in range(5)}
     ACCEL_RANGES = {16 >> code: (code, (16 >> code) / 32768) for code in range(4)}
-    _ADDRESSES = (0x68, 0x69)
+    ADDRESSES = (0x68, 0x69)
     _BANK_REGISTER = 0x76
 
     def _reset(self) -> Iterator[float]:
@@ -31,7 +31,7 @@ class Icm42688(ImuChip):
         base_hz = max(self._chip_hz, 400)
         return self._low_pass({base_hz / by: code for by, code in _FILTER_DIVISORS.items()})
 
-    def _bandwidths_hz(self) -> tuple[float, float]:
+    def bandwidths_hz(self) -> tuple[float, float]:
         hz, _ = self._filter()
         return hz, hz
 

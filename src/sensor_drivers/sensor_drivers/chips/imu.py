@@ -30,10 +30,10 @@ class ImuChip(ABC):
     ACCEL_RANGES: ClassVar[Mapping[int, tuple[int, float]]]
     # For `--sim`: the class that imitates its registers, or that class as `module:Class`.
     TWIN: ClassVar[type | str | None] = None
-    _ADDRESSES: ClassVar[tuple[int, ...]] = ()
+    ADDRESSES: ClassVar[tuple[int, ...]] = ()
     _BANK_REGISTER: ClassVar[int | None] = None  # for a chip whose registers are in several banks
     _BANK_SHIFT: ClassVar[int] = 0
-    _STRETCHES_CLOCK: ClassVar[bool] = False
+    STRETCHES_CLOCK: ClassVar[bool] = False
 
     def __init__(
         self, registers: Registers, settings: Imus, name: str, accept_id: int = -1
@@ -42,7 +42,7 @@ class ImuChip(ABC):
         self.name, self.clipped = name, False
         self.identity = ""
         self._registers = registers
-        self._settings, self._accept_id, self._seen_id = settings, accept_id, -1
+        self._settings, self._accept_id, self.seen_id = settings, accept_id, -1
         self._chip_hz = self._own_rate_hz(settings)
         self._rate_code = self.RATE_CODES[self._chip_hz]
         self._gyro_code, deg_s = self.GYRO_RANGES[settings.gyro_range_deg_s]
@@ -72,7 +72,7 @@ class ImuChip(ABC):
         return min(fast_enough, default=max(cls.RATE_CODES))
 
     @classmethod
-    def _bytes_a_read(cls, settings: Imus) -> float:
+    def bytes_a_read(cls, settings: Imus) -> float:
         return cls.BYTES_A_READ
 
     def _low_pass(self, codes: Mapping[float, _CodeT]) -> tuple[float, _CodeT]:
@@ -82,13 +82,13 @@ class ImuChip(ABC):
         hz = hz if self._settings.anti_alias else max(codes)
         return hz, codes[hz]
 
-    def _bandwidths_hz(self) -> tuple[float, float]:
+    def bandwidths_hz(self) -> tuple[float, float]:
         """The gyro's and the accelerometer's, once the chip is identified."""
         return self._chip_hz / 2, self._chip_hz / 2
 
-    def _delays_s(self) -> list[float]:
+    def delays_s(self) -> list[float]:
         """Each filter's, and the mean age of the chip's latest sample."""
-        return [DELAY_CYCLES / hz + 0.5 / self._chip_hz for hz in self._bandwidths_hz()]
+        return [DELAY_CYCLES / hz + 0.5 / self._chip_hz for hz in self.bandwidths_hz()]
 
     def set_up(self) -> Iterator[float]:
         (seen,) = self._registers.read(self.ID_REGISTER)
@@ -102,7 +102,7 @@ class ImuChip(ABC):
                 f"or for a clone set its accept_id to 0x{seen:02X}"
             )
         self.identity = f"{self.IDS.get(seen, 'unknown chip')} (ID 0x{seen:02X})"
-        self._seen_id = seen
+        self.seen_id = seen
         yield from self._reset()
         for register, value in self._settings_in_turn():
             self._registers.write(register, value)

@@ -41,7 +41,7 @@ class Lsm6ds3(ImuChip):
     ID_REGISTER = 0x0F
     TWIN = "trial_tools.simulator.chips:Lsm6ds3"
     IDS = {0x69: "LSM6DS3", 0x6A: "LSM6DS3TR-C, LSM6DSL or LSM6DSM", 0x6C: "LSM6DSO"}
-    _ADDRESSES = (0x6A, 0x6B)
+    ADDRESSES = (0x6A, 0x6B)
     BYTES_A_READ = 4 + 15
     RATE_CODES = {104: 4, 208: 5, 416: 6, 833: 7, 1660: 8}
     # ST's sensitivity is not the range over 32768, which would read 12.8 % low.
@@ -58,7 +58,7 @@ class Lsm6ds3(ImuChip):
 
     def read(self) -> Sequence[float] | None:
         reading = super().read()
-        if self._seen_id == _SHARED_ID and reading is not None:
+        if self.seen_id == _SHARED_ID and reading is not None:
             self._weigh(math.hypot(*reading[3:]) / STANDARD_GRAVITY_M_S2)
         return reading
 
@@ -77,13 +77,13 @@ class Lsm6ds3(ImuChip):
         return round(cls._own_rate_hz(settings) / settings.rate_hz) * has_fifo
 
     @classmethod
-    def _bytes_a_read(cls, settings: Imus) -> float:
+    def bytes_a_read(cls, settings: Imus) -> float:
         if not cls._averaged(settings):
             return cls.BYTES_A_READ
         return 7 + 3 + 6 * cls._own_rate_hz(settings) / settings.rate_hz + 9
 
     def _reset(self) -> Iterator[float]:
-        self._mean_of = self._averaged(self._settings) * (self._seen_id in _WITH_PLAIN_FIFO)
+        self._mean_of = self._averaged(self._settings) * (self.seen_id in _WITH_PLAIN_FIFO)
         self._gyro_words: tuple[int, ...] = ()
         for step in (_RESET, _REBOOT):
             self._registers.write(_CTRL3_C, step | _AUTO_INCREMENT)
@@ -95,15 +95,15 @@ class Lsm6ds3(ImuChip):
         gyro_hz = (
             _MEAN_SHARE * own_hz / self._mean_of if self._mean_of else _GYRO_OWN_SHARE * own_hz
         )
-        if self._seen_id == _LSM6DS3:
+        if self.seen_id == _LSM6DS3:
             accel_hz, code = self._low_pass(_ANALOGUE_LOW_PASSES)
             return gyro_hz, accel_hz, {_CTRL1_XL: code, _CTRL4_C: _CHOSEN_BANDWIDTH}
-        if self._seen_id == _LSM6DSL:
+        if self.seen_id == _LSM6DSL:
             accel_hz, bits = self._low_pass(
                 {own_hz / 2: {}, own_hz / 4: {_CTRL1_XL: 0x02}, own_hz / 9: {_CTRL8_XL: 0xC0}}
             )
             return gyro_hz, accel_hz, bits
-        if self._seen_id not in self.IDS:  # a stranger's filters could be anywhere
+        if self.seen_id not in self.IDS:  # a stranger's filters could be anywhere
             return gyro_hz, own_hz / 2, {}
         chosen_hz, gyro_code = self._low_pass(_GYRO_LOW_PASSES)
         accel_hz, code = self._low_pass({own_hz / 4: 0, own_hz / 10: 1, own_hz / 20: 2})
@@ -114,11 +114,11 @@ class Lsm6ds3(ImuChip):
             bits | {_CTRL1_XL: _FILTER_ON, _CTRL8_XL: code << 5},
         )
 
-    def _bandwidths_hz(self) -> tuple[float, float]:
+    def bandwidths_hz(self) -> tuple[float, float]:
         return self._filters()[:2]
 
-    def _delays_s(self) -> list[float]:
-        gyro_s, accel_s = super()._delays_s()
+    def delays_s(self) -> list[float]:
+        gyro_s, accel_s = super().delays_s()
         if self._mean_of:  # its own filter's, and then the mean's
             gyro_s = (DELAY_CYCLES / _GYRO_OWN_SHARE + self._mean_of / 2) / self._chip_hz
         return [gyro_s, accel_s]

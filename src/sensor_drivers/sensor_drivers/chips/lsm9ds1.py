@@ -25,7 +25,7 @@ class Lsm9ds1(ImuChip):
     ID_REGISTER = 0x0F
     TWIN = "trial_tools.simulator.chips:Lsm9ds1"
     IDS = {0x68: "LSM9DS1"}
-    _ADDRESSES = (0x6A, 0x6B)
+    ADDRESSES = (0x6A, 0x6B)
     BYTES_A_READ = 4 + 9 + 9
     RATE_CODES = {119: 3, 238: 4, 476: 5, 952: 6}
     GYRO_RANGES = {245: (0, 0.00875), 500: (1, 0.0175), 2000: (3, 0.07)}
@@ -35,7 +35,7 @@ class Lsm9ds1(ImuChip):
         self._registers.write(_CTRL_REG8, _RESET | _AUTO_INCREMENT)
         yield 0.05
 
-    def _bandwidths_hz(self) -> tuple[float, float]:
+    def bandwidths_hz(self) -> tuple[float, float]:
         gyro_hz, _ = self._low_pass(_GYRO_LOW_PASSES[self._chip_hz])
         return gyro_hz, self._low_pass(_ACCEL_LOW_PASSES)[0]
 

@@ -26,7 +26,7 @@ class Mpu(ImuChip):
         0x78: "MPU6880",
         0x98: "ICM20689 or MPU6050 clone",
     }
-    _ADDRESSES = (0x68, 0x69)
+    ADDRESSES = (0x68, 0x69)
     BYTES_A_READ = 18 + 5
     RATE_CODES = {200: 4, 250: 3, 500: 1, 1000: 0}
     GYRO_RANGES = {250: (0, 1 / 131), 500: (1, 1 / 65.5), 1000: (2, 1 / 32.8), 2000: (3, 1 / 16.4)}
@@ -35,18 +35,18 @@ class Mpu(ImuChip):
     def _reset(self) -> Iterator[float]:
         self._registers.write(_POWER_1, _RESET)
         yield 0.1
-        if self._seen_id not in (_MPU6050, *_WITH_ACCEL_FILTER):
+        if self.seen_id not in (_MPU6050, *_WITH_ACCEL_FILTER):
             # A clone may lack this register, so it is not among those that are read back.
             self._registers.write(_POWER_1, _PLL_CLOCK)
             self._registers.write(_ACCEL_CONFIG_2, self._low_pass(_LOW_PASSES)[1])
 
-    def _bandwidths_hz(self) -> tuple[float, float]:
+    def bandwidths_hz(self) -> tuple[float, float]:
         hz, _ = self._low_pass(_LOW_PASSES)
         return hz, hz
 
     def _configuration(self) -> Mapping[int, int]:
         _, low_pass = self._low_pass(_LOW_PASSES)
-        own_accel_filter = self._seen_id in _WITH_ACCEL_FILTER
+        own_accel_filter = self.seen_id in _WITH_ACCEL_FILTER
         return {
             _POWER_1: _PLL_CLOCK,
             _POWER_2: 0,

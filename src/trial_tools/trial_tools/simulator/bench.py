@@ -152,7 +152,7 @@ class SimulatedBuses:
         timeout_s = 0.01 * timeout_units(self._profile.board.i2c_hz)
         return self._i2c.setdefault(bus, I2cBus(timeout_s))
 
-    def _stall(self, stall_s: float) -> None:
+    def stall(self, stall_s: float) -> None:
         for bus in self._i2c.values():
             bus.stall_s = stall_s
 
@@ -228,4 +228,4 @@ def simulated_source(
     buses = SimulatedBuses(profile, clock, feed)
     source = make_source(node, profile, buses)
     fails = profile.sim.fault not in ("none", "pin") and profile.sim.fault_topic in source.topics
-    return FailingSource(source, buses.chips, profile, clock, buses._stall) if fails else source
+    return FailingSource(source, buses.chips, profile, clock, buses.stall) if fails else source
