@@ -92,6 +92,13 @@ def test_a_gzip_file_is_held_to_the_limit_on_lines_by_its_start(monkeypatch, tmp
         read(tmp_path, rows * 220 + rows[:-20])
 
 
+@pytest.mark.parametrize("separator", ";\t|")
+def test_a_decimal_comma_long_after_decimal_points_is_not_guessed_at(separator, tmp_path):
+    rows = [f"{n * 10};0.5" for n in range(256)] + ["2560;1,234"]
+    with pytest.raises(UserError, match="line 258: shank_gyro_y is '1,234'"):
+        read(tmp_path, "\n".join(["time_ms;shank_gyro_y", *rows, ""]).replace(";", separator))
+
+
 def test_a_rate_that_no_gyro_gives_is_warned_of(tmp_path):
     assert "gyro_unit=deg/s" in read(tmp_path, CLEAN.replace("-1.25", "-250")).warnings[0]
 

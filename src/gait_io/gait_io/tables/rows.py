@@ -16,7 +16,7 @@ from gait_io.columns import Rows
 from gait_io.recording import Floats
 from gait_io.tables.cells import Cells, ReferenceColumn
 from gait_io.tables.layout import Layout
-from gait_io.tables.source_lines import open_lines
+from gait_io.tables.source_lines import SEPARATORS, open_lines
 
 _MAX_BROKEN_SHARE, _FEW_BROKEN = 0.02, 5
 _BLOCK_LINES = 256
@@ -128,7 +128,8 @@ class RowReader:
 
     def _is_plain(self) -> bool:
         layout = self._layout
-        return layout.separator == "," and not (layout.monitored or layout.vectors)
+        is_split = layout.separator in tuple(SEPARATORS) and self._width > 1
+        return is_split and not (layout.monitored or layout.vectors)
 
     def _take_plain(
         self,
@@ -137,26 +138,37 @@ class RowReader:
         references: Mapping[int, ReferenceColumn],
         lines: list[str],
     ) -> bool:
-        """Takes all of the lines, at a third of the cost, or none if any needs a closer look."""
-        text, width = "".join(lines).replace("\r\n", "\n"), self._width
+        """Takes all of the lines, at a fraction of the cost, or none if any needs a closer look."""
+        text, separator, count = "".join(lines), self._layout.separator, len(lines)
         if (
             not indices
             or not text.endswith("\n")
-            or any(mark in text for mark in '"#\x1a\r\0')
+            or any(mark in text for mark in '"#\x1a\0')
             or (references and " " in text)
-            or set(map(str.count, lines, repeat(","))) != {width - 1}
+            or self._cells.decimal_mark == ","
+            or set(map(str.count, lines, repeat(separator))) != {self._width - 1}
         ):
             return False
-        cells, count = text[:-1].replace("\n", ",").split(","), len(lines)
+        types = [("", float)] * len(indices) + [("", object)] * len(references)
         try:
-            columns = [np.fromiter(map(float, cells[i::width]), float, count) for i in indices]
+            columns = np.loadtxt(
+                lines,
+                types,
+                delimiter=separator,
+                usecols=[*indices, *references],
+                unpack=True,
+                ndmin=1,
+            )
         except ValueError:
             return False
-        if np.isnan(columns).any():  # a time that is missing has to be counted
+        numbers = np.array(columns[: len(indices)])
+        if not np.isfinite(numbers).all():  # a time that is missing has to be counted
             return False
-        rows.extend([self._line + 1 + np.arange(count), *columns], count)
-        for index, reference in references.items():
-            for cell in cells[index::width]:
+        if not self._cells.decimal_mark and (numbers % 1).any():
+            self._cells.decimal_mark = "."
+        rows.extend([self._line + 1 + np.arange(count), *numbers], count)
+        for reference, cells in zip(references.values(), columns[len(indices) :], strict=True):
+            for cell in cells:
                 reference.add(cell)
         self._line += count
         self._count += count
