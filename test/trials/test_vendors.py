@@ -122,6 +122,8 @@ def test_opensim_joins_gyro_accelerometer_and_force_files(tmp_path):
     recording = read(tmp_path / "t_Gyro.trc", "shank=tibia ref_force=rFy")
     assert [recording.columns[c][0] for c in ("shank_gyro_y", "shank_accel_z")] == [1, 9.8]
     assert list(recording.references["ref_force"]) == [100, 200]
+    with pytest.raises(UserError, match=r"t_GRF\.mot has the signals time, rFy"):
+        read(tmp_path / "t_Gyro.trc", "shank=tibia ref_force=Fz")
     files = [tmp_path / f"t_{end}" for end in ("Accel.trc", "Gyro.trc", "GRF.mot")]
     (trial,) = group_trials(files, SensorMap(["shank=tibia", "ref_force=rFy"]))
     assert trial[0] == files[1]

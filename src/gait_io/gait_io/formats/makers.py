@@ -112,14 +112,16 @@ def _apdm_7_titles(layout: Layout, _: Path) -> Layout:
         kind = own_kind.strip() or kind
         if own_kind.strip().lower() == "accelerometer":
             sensor = "".join(sensors[index + 3 : index + 4]).strip() or "".join(sensors[index:][:1])
-        titles.append(f"{sensor}/{kind}/{letter.strip()}")
+        title = f"{sensor}/{kind}/{letter.strip()}"
+        titles.append(title if re.fullmatch(_APDM_AXES, title) else "")
     return replace(layout, titles=titles, units=[], first_line=3)
 
 
 def _in_whole_counts(layout: Layout, path: Path) -> Layout:
     """A spreadsheet may have grouped their digits."""
     for index, title in enumerate(layout.titles):
-        if title.startswith(("acc", "gyro")) and any(value % 1 for value in layout.values(index)):
+        cells = " ".join(row[index] for row in layout.rows if index < len(row))
+        if title.startswith(("acc", "gyro")) and re.search(r"[.,]0*[1-9]", cells):
             raise UserError(f"{path}: {title} is not in whole counts: use the file as published")
     return layout
 

@@ -45,7 +45,9 @@ def contents(channels: Sequence[Channel]) -> str:
 
 
 def described(sources: Iterable[Source]) -> str:
-    return "; ".join(f"{one.path} has {one.holds}" for one in sources if not one.beside)
+    """Those that were asked for, and a trial's other signals, which only a map can choose."""
+    shown = (one for one in sources if not (one.beside and any(c.axis for c in one.channels)))
+    return "; ".join(f"{one.path} has {one.holds}" for one in shown)
 
 
 def absent(key: str, name: str, sources: Iterable[Source]) -> UserError:
