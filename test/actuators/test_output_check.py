@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from actuator_control.hardware.pin_claims import PinClaims, pin_addresses
-from bringup.deployment import output_check
+from bringup.doctor import output_check
 from bringup.profiles import load_profile
 from gait_core.errors import UserError
 from tables import pins, read_rows

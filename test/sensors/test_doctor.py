@@ -4,10 +4,10 @@ from pathlib import Path
 import pytest
 
 from actuator_control.hardware.pin_claims import PinClaims, pin_addresses
-from bringup.deployment import doctor
-from bringup.deployment.board_checks import examine_clocks, examine_supply
-from bringup.deployment.doctor import examine, examine_pins
 from bringup.deployment.supply import Supply
+from bringup.doctor import device_checks
+from bringup.doctor.board_checks import examine_clocks, examine_supply
+from bringup.doctor.device_checks import examine, examine_pins
 from bringup.profiles import SHIPPED, load_profile
 from pi import BARE_OVERLAY, Pi
 from tables import edited, write_table
@@ -160,8 +160,8 @@ def test_each_imus_delay_is_stated():
 
 
 def test_doctor_leaves_the_chips_of_a_running_leg_alone(monkeypatch, tmp_path):
-    claim = doctor.claim_board
-    monkeypatch.setattr(doctor, "claim_board", lambda _: claim(tmp_path))
+    claim = device_checks.claim_board
+    monkeypatch.setattr(device_checks, "claim_board", lambda _: claim(tmp_path))
     with PinClaims(pin_addresses(load_profile("ankle"), tmp_path)):
         (finding,) = examine(load_profile("knee"), sim=True)
     assert failures([finding]) == [

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from bringup.deployment import offsets
+from bringup.doctor import offsets
 from rig import Rig
 
 SIDES = [(0, 0.2, 1), (1, 0, 0.3), (0.1, 1, 0), (-1, 0.2, 0), (0, -1, -0.2), (0.3, 0, -1)]
@@ -29,7 +29,7 @@ def measured(monkeypatch, sides, *settings, scale=1.0):
     )
     monkeypatch.setattr(offsets, "time", clock)
     monkeypatch.setattr(offsets, "_PATIENCE_S", 5)
-    monkeypatch.setattr(offsets, "_source_alone", lambda *_: rig.source)
+    monkeypatch.setattr(offsets, "source_alone", lambda *_: rig.source)
     (finding,) = offsets.examine_offsets(rig.profile, True, lambda _: None)
     return finding
 

@@ -158,8 +158,8 @@ def test_rviz_is_refused_before_anything_starts_if_it_is_not_installed(launch, t
 def test_rviz_is_given_the_trials_address_clock_and_files():
     from launch.utilities import perform_substitutions
 
-    from bringup.network.finding import Target
-    from bringup.network.rviz import rviz_nodes
+    from bringup.viewing.rviz import rviz_nodes
+    from bringup.viewing.target import Target
     from launch import LaunchContext
 
     context = LaunchContext()

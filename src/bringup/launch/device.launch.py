@@ -1,6 +1,6 @@
 """The stack on a device."""
 
-from bringup.supervision.launching import describe_run
+from bringup.launching import describe_run
 from launch import LaunchDescription
 
 

@@ -1,6 +1,6 @@
 """A recording through the stack, apart from any live leg."""
 
-from bringup.supervision.launching import describe_replay
+from bringup.launching import describe_replay
 from launch import LaunchDescription
 
 

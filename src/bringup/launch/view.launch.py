@@ -1,6 +1,6 @@
 """rviz alone, on a trial that is already running here or on a leg elsewhere."""
 
-from bringup.supervision.launching import describe_view
+from bringup.launching import describe_view
 from launch import LaunchDescription
 
 

@@ -12,7 +12,7 @@ from bringup.cli.output import complain, one_line
 from gait_core.errors import UserError
 
 if TYPE_CHECKING:
-    from bringup.deployment.verdicts import Finding
+    from bringup.doctor import Finding
 
 
 def doctor(
@@ -51,9 +51,9 @@ def doctor(
     Stand the leg upright and keep it still. Each failure says how to mend it. Nothing moves unless
     you add --outputs.
     """
-    from bringup.deployment.doctor import examine
-    from bringup.deployment.offsets import examine_offsets
-    from bringup.deployment.output_check import examine_outputs
+    from bringup.doctor.device_checks import examine
+    from bringup.doctor.offsets import examine_offsets
+    from bringup.doctor.output_check import examine_outputs
     from bringup.profiles import load_profile
 
     if outputs and offsets:

@@ -195,8 +195,8 @@ def watch(
 
     It prints the address of a page that only this computer can open.
     """
-    from bringup.network.finding import find_target
-    from bringup.network.watching import follow
+    from bringup.viewing.target import find_target
+    from bringup.viewing.watching import follow
     from gait_views.live.noticeboard import Noticeboard
     from gait_views.live.server import serving
 

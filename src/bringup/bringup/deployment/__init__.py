@@ -1,1 +1,1 @@
-"""The computer in the device: checking it, and running on it as a real-time service."""
+"""Running on the computer in the device as a real-time service, and watching its power."""

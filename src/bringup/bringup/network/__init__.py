@@ -1,1 +1,1 @@
-"""Who can hear a trial: its domain and namespace, and the viewers that find it."""
+"""Who can hear a trial: its domain and namespace, and the other machines that may listen."""

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from bringup.assembly.graph import PLAYER, RECORDER, STAGES
-from bringup.ros_options.requests import SIM_TIME, Asked
+from bringup.ros_options.requests import SIM_TIME, RosOptions
 from gait_core.errors import UserError
 from gait_core.profile import Profile, read_profile_file
 from gait_core.profile.settings import list_settings
@@ -23,7 +23,7 @@ _Sections = dict[str, list[tuple[str, Any]]]
 
 
 def overrides(
-    asked: Asked, namespace: str, given: Sequence[str] = (), *, replaying: bool = False
+    asked: RosOptions, namespace: str, given: Sequence[str] = (), *, replaying: bool = False
 ) -> list[str]:
     """The parameters as KEY=VALUE. `given` are the overrides from `--set` or `set:=`."""
     texts = unchecked(asked, namespace)
@@ -44,7 +44,7 @@ def overrides(
     return [f"{name}={text}" for name, text in texts.items()]
 
 
-def unchecked(asked: Asked, namespace: str) -> dict[str, str]:
+def unchecked(asked: RosOptions, namespace: str) -> dict[str, str]:
     """Each parameter's value as text, but for those that ask for what is so already."""
     texts = {}
     for one in asked.parameters:
@@ -54,7 +54,9 @@ def unchecked(asked: Asked, namespace: str) -> dict[str, str]:
     return texts
 
 
-def refuse_settings(asked: Asked, namespace: str, what: str, *, replaying: bool = False) -> None:
+def refuse_settings(
+    asked: RosOptions, namespace: str, what: str, *, replaying: bool = False
+) -> None:
     if found := overrides(asked, namespace, replaying=replaying):
         name = found[0].partition("=")[0]
         raise UserError(f"{what} reads no profile, so it cannot take the parameter {name}")

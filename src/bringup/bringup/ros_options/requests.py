@@ -16,7 +16,7 @@ _FLAGS = ("-r", "--remap", "-p", "--param", "--params-file", "--log-level")
 
 
 @dataclass
-class Asked:
+class RosOptions:
     namespace: str = "/"
     remaps: list[tuple[str, str]] = field(default_factory=list)
     parameters: list[tuple[str, Any] | Path] = field(default_factory=list)  # the last one wins
@@ -58,9 +58,9 @@ class Asked:
             raise UserError(f"__ns:={target} contradicts the namespace {self.namespace}: give one")
 
 
-def from_launch(configurations: Mapping[str, Any]) -> Asked:
+def from_launch(configurations: Mapping[str, Any]) -> RosOptions:
     """From where PushRosNamespace, SetRemap, SetParameter and SetParametersFromFile leave them."""
-    asked = Asked(live_namespace(configurations.get("ros_namespace") or ""))
+    asked = RosOptions(live_namespace(configurations.get("ros_namespace") or ""))
     for source, target in configurations.get("ros_remaps", ()):
         asked.add_remap(source, target)
     for one in configurations.get("global_params", ()):
@@ -70,10 +70,10 @@ def from_launch(configurations: Mapping[str, Any]) -> Asked:
     return asked
 
 
-def from_command_line(words: Sequence[str]) -> tuple[list[str], Asked]:
+def from_command_line(words: Sequence[str]) -> tuple[list[str], RosOptions]:
     """Also returns the words that are not between a `--ros-args` and its `--`."""
     own: list[str] = []
-    asked, inside, rest = Asked(), False, iter(words)
+    asked, inside, rest = RosOptions(), False, iter(words)
     for word in rest:
         if word == ROS_ARGS or (inside and word == "--"):
             inside = word == ROS_ARGS
@@ -90,7 +90,7 @@ def checked_log_level(text: str) -> str:
     return text.lower()
 
 
-def _take(asked: Asked, flag: str, rest: Iterator[str]) -> None:
+def _take(asked: RosOptions, flag: str, rest: Iterator[str]) -> None:
     if flag not in _FLAGS:
         raise UserError(
             f"{ROS_ARGS} cannot take {flag}: it takes -r, -p, --params-file and --log-level, "

@@ -11,7 +11,7 @@ from actuator_control.hardware.simulated_board import SimulatedBoard
 from actuator_control.knee.valve import Valve
 from actuator_control.safety.guard import GuardedOutputs
 from bringup.assembly.devices import claim_board
-from bringup.deployment.verdicts import Finding
+from bringup.doctor import Finding
 from gait_core.board import LinuxBoard
 from gait_core.errors import UserError
 from gait_core.profile import Profile

@@ -21,11 +21,11 @@ from bringup.assembly.devices import clear_up
 from bringup.assembly.graph import PROCESS_ENVIRONMENT, RECORDER, Graph
 from bringup.assembly.planning import open_trial, plan_replay, plan_run
 from bringup.cli.options import all_overrides, calibration_choice
-from bringup.network.finding import find_target, target_of
-from bringup.network.rviz import check_rviz, rviz_nodes
 from bringup.profiles import load_profile
 from bringup.ros_options.parameters import overrides, refuse_settings
-from bringup.ros_options.requests import SIM_TIME, Asked, from_launch
+from bringup.ros_options.requests import SIM_TIME, RosOptions, from_launch
+from bringup.viewing.rviz import check_rviz, rviz_nodes
+from bringup.viewing.target import find_target, target_of
 from gait_core.errors import UserError
 from gait_core.profile import Profile
 from launch import LaunchContext, LaunchDescription
@@ -60,7 +60,7 @@ _VIEW_ARGUMENTS: dict[str, tuple[str | None, str]] = {
 
 
 def describe_run(*, sim: bool) -> LaunchDescription:
-    def plan(given: dict[str, str], asked: Asked) -> Graph:
+    def plan(given: dict[str, str], asked: RosOptions) -> Graph:
         namespace = asked.namespace_with(given["namespace"])
         return plan_run(
             _profile(given, asked, namespace),
@@ -77,7 +77,7 @@ def describe_run(*, sim: bool) -> LaunchDescription:
 
 
 def describe_replay() -> LaunchDescription:
-    def plan(given: dict[str, str], asked: Asked) -> Graph:
+    def plan(given: dict[str, str], asked: RosOptions) -> Graph:
         asked.refuse_namespace("a replay")
         asked.refuse_remaps("a replay")
         wearer, calibrating = calibration_choice(
@@ -99,7 +99,7 @@ def describe_replay() -> LaunchDescription:
 
 
 def describe_view() -> LaunchDescription:
-    def start(given: dict[str, str], asked: Asked) -> list[Any]:
+    def start(given: dict[str, str], asked: RosOptions) -> list[Any]:
         trial = Path(given["trial"]) if given["trial"] else None
         asked.refuse_remaps("the view")
         namespace = asked.namespace_with(given["namespace"])
@@ -117,7 +117,7 @@ def describe_view() -> LaunchDescription:
 
 def _profile(
     given: dict[str, str],
-    asked: Asked,
+    asked: RosOptions,
     namespace: str,
     replaying: bool = False,
     wearer: Path | None = None,
@@ -128,7 +128,7 @@ def _profile(
 
 
 def _start_trial(
-    plan: Callable[[dict[str, str], Asked], Graph], given: dict[str, str], asked: Asked
+    plan: Callable[[dict[str, str], RosOptions], Graph], given: dict[str, str], asked: RosOptions
 ) -> list[Any]:
     graph, shown = plan(given, asked), _flag(given, "rviz")
     if shown:
@@ -144,7 +144,7 @@ def _start_trial(
 
 def _describe(
     arguments: dict[str, tuple[str | None, str]],
-    actions: Callable[[dict[str, str], Asked], list[Any]],
+    actions: Callable[[dict[str, str], RosOptions], list[Any]],
 ) -> LaunchDescription:
     def start(context: LaunchContext) -> list[Any]:
         return actions(
@@ -158,7 +158,7 @@ def _describe(
     return LaunchDescription([*declarations, OpaqueFunction(function=start)])
 
 
-def _asked(context: LaunchContext) -> Asked:
+def _asked(context: LaunchContext) -> RosOptions:
     asked = from_launch(context.launch_configurations)
     # SetUseSimTime leaves no configuration. It sets the parameter of launch's own node.
     if adapter := getattr(context.locals, "ros_adapter", None):

@@ -1,4 +1,4 @@
-"""What `gaitloop doctor` says of one thing."""
+"""`gaitloop doctor`: checks of a device before it is worn, each of which gives a finding."""
 
 from dataclasses import dataclass
 from typing import Literal

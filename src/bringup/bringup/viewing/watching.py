@@ -3,8 +3,8 @@
 import time
 from collections.abc import Callable
 
-from bringup.network.finding import Target
 from bringup.supervision.ros_process import RosProcess
+from bringup.viewing.target import Target
 from gait_views.live.noticeboard import Noticeboard
 from gait_views.live.watch_node import WatchNode
 

@@ -15,8 +15,8 @@ import numpy as np
 from actuator_control.hardware.simulated_board import SimulatedBoard
 from bringup.assembly.devices import claim_board, source_alone
 from bringup.assembly.graph import sensor_nodes
-from bringup.deployment.board_checks import examine_clocks, examine_release, examine_supply
-from bringup.deployment.verdicts import Finding
+from bringup.doctor import Finding
+from bringup.doctor.board_checks import examine_clocks, examine_release, examine_supply
 from gait_core.board import Board, LinuxBoard, Pins
 from gait_core.errors import UserError
 from gait_core.matching import Match

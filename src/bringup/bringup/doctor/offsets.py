@@ -13,7 +13,7 @@ from contextlib import closing
 import numpy as np
 
 from bringup.assembly.devices import claim_board, source_alone
-from bringup.deployment.verdicts import Finding
+from bringup.doctor import Finding
 from gait_core.errors import UserError
 from gait_core.profile import Profile
 from gait_core.profile.sensors import axes_matrix

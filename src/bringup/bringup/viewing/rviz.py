@@ -7,7 +7,7 @@ from ament_index_python import PackageNotFoundError, get_package_share_directory
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from bringup.network.finding import Target
+from bringup.viewing.target import Target
 from gait_core.errors import UserError
 from gait_core.ros.network import reach_only
 

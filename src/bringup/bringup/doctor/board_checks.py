@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from bringup.deployment.supply import UNDERVOLTAGE, Supply
-from bringup.deployment.verdicts import Finding
+from bringup.doctor import Finding
 from gait_core.board import PI_LINES
 from gait_core.profile import Profile
 from sensor_drivers.chips import IMUS
