@@ -8,8 +8,8 @@ from bringup.profiles import load_profile
 from gait_core.profile.actuator import Knee
 from gait_core.samples import Frame
 from gait_core.states import Event, EventKind, GaitState, Intent
+from swinging_knee import walk_on_knee
 from trial_tools.simulator import Walker
-from trial_tools.simulator.closed_loop import walk_on_knee
 from trial_tools.simulator.plants import HydraulicKnee, ServoValve
 from trial_tools.trials.processing import process
 

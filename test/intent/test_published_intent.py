@@ -4,7 +4,7 @@ import pytest
 from bringup.profiles import load_profile
 from gait_core.profile import Profile
 from gait_core.samples import Frame
-from gait_training.evaluation.confusion import Confusion
+from gait_training.evaluation.intent import Confusion
 from intent_classifier.stumble.lstm import Debounce, LstmDetector
 from trial_tools.trials.processing import process
 

@@ -25,4 +25,4 @@ def test_events_match_once_within_150_ms_from_the_start_of_scoring():
     score.add(events, np.array([0.5, 1, 2, 3]), from_s=1)
     assert score.errors_s == pytest.approx([0.01, 0.02])
     assert score.delays_s == pytest.approx([0.02, 0.05])
-    assert (score.missed, score.false, score.f1) == (1, 2, 4 / 7)
+    assert (score.missed, score.false) == (1, 2)

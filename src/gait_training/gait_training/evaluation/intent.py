@@ -3,7 +3,7 @@
 import re
 import zlib
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, astuple
+from dataclasses import asdict, astuple, dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from gait_core.states import EventKind
 from gait_io.recording import Floats
 from gait_pipeline import Row
-from gait_training.evaluation.confusion import Confusion
 from gait_training.evaluation.modes import MODE_TOPICS
 from gait_training.evaluation.running import Figures, Measures, Topic, mean, median, row_times_s
 from trial_tools.studies.catalog import Trial
@@ -35,6 +34,36 @@ _DETECTORS = {
     "lstm": ("intent.stumble=lstm", _THIGH),
     "rule": ("intent.stumble=rule", _THIGH),
 }
+
+
+@dataclass(frozen=True)
+class Confusion:
+    """A confusion matrix of stumble against walk."""
+
+    caught: int
+    missed: int
+    false: int
+    quiet: int  # walking, rightly taken for it
+
+    @classmethod
+    def of(cls, truth: ArrayLike, called: ArrayLike) -> "Confusion":
+        quiet, false, missed, caught = np.bincount(
+            2 * np.asarray(truth, int) + np.asarray(called, int), minlength=4
+        )
+        return cls(int(caught), int(missed), int(false), int(quiet))
+
+    def percents(self) -> dict[str, float]:
+        caught, missed, false, quiet = self.caught, self.missed, self.false, self.quiet
+        shares = {
+            "accuracy %": (caught + quiet, caught + missed + false + quiet),
+            "recall %": (caught, caught + missed),
+            "precision %": (caught, caught + false),
+            "false positive %": (false, false + quiet),
+            "F %": (2 * caught, 2 * caught + missed + false),
+        }
+        return {
+            name: 100 * part / whole if whole else np.nan for name, (part, whole) in shares.items()
+        }
 
 
 def _has_no_phase_labels(trial: Trial) -> bool:

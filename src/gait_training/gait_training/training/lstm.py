@@ -8,8 +8,8 @@ from torch import Tensor, nn
 
 from gait_core.errors import UserError
 from gait_training.training.contract import Options, Trained
+from gait_training.training.intent_labels import label_stumbles
 from gait_training.training.recurrent import seeded, to_onnx
-from gait_training.training.stumble_labels import label_stumbles
 from intent_classifier.stumble.lstm import COLUMNS, RATE_HZ, WINDOW_SPAN, WINDOW_STRIDE
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.signals import grid_s, resampled

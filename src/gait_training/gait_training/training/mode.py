@@ -12,8 +12,8 @@ from gait_core.networks.leg_input import SHANK
 from gait_core.states import Mode
 from gait_io.recording import Floats
 from gait_training.training.contract import Options, Trained
+from gait_training.training.intent_labels import INDICES, label_modes
 from gait_training.training.legs import Walk, sensed
-from gait_training.training.mode_labels import INDICES, label_modes
 from gait_training.training.perturbation import Leg
 from gait_training.training.prostheses import Prostheses, as_walk
 from gait_training.training.recurrent import (

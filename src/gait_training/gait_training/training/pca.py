@@ -11,7 +11,7 @@ from gait_core.errors import UserError
 from gait_core.samples import sagittal_columns
 from gait_io.recording import Floats
 from gait_training.training.contract import Options, Trained
-from gait_training.training.mode_labels import INDICES, label_modes
+from gait_training.training.intent_labels import INDICES, label_modes
 from gait_training.training.recurrent import to_onnx
 from intent_classifier.mode.pca import MODES, WINDOW_S
 from trial_tools.studies.catalog import Trial

@@ -10,6 +10,7 @@ from torch.nn import functional
 from gait_core.networks.leg_input import SHANK
 from gait_io.recording import Floats
 from gait_training.training.contract import Options, Trained
+from gait_training.training.intent_labels import label_stumbles
 from gait_training.training.legs import Walk, as_recorded, sensed
 from gait_training.training.perturbation import STUMBLES, Leg, knocked, milder, roughened
 from gait_training.training.prostheses import Prostheses, as_walk
@@ -24,7 +25,6 @@ from gait_training.training.recurrent import (
     seeded,
 )
 from gait_training.training.sampling import chances, excerpt
-from gait_training.training.stumble_labels import label_stumbles
 from gait_training.training.variation import fidget
 from intent_classifier.stumble.learned import INPUT_SCALES
 from trial_tools.studies.catalog import Trial

@@ -14,8 +14,14 @@ import numpy as np
 
 from gait_core.samples import GRAVITY_M_S2, NS_PER_S, Frame
 from gait_io.recording import Floats
-from trial_tools.simulator.limb import SEGMENT_M, SHANK_KG_M, SHANK_KG_M2
-from trial_tools.simulator.plants import SERVO_TRAVEL_S, HydraulicKnee, ServoValve
+from trial_tools.simulator.plants import (
+    SEGMENT_M,
+    SERVO_TRAVEL_S,
+    SHANK_KG_M,
+    SHANK_KG_M2,
+    HydraulicKnee,
+    ServoValve,
+)
 from trial_tools.simulator.recorded_drive import RATE_HZ, THIGH_IMU_M, Drive, rate
 
 SEAT_RAD = math.radians(90)

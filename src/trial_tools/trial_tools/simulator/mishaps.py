@@ -11,7 +11,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from gait_core.samples import GRAVITY_M_S2
-from trial_tools.simulator.limb import SEGMENT_M
+from trial_tools.simulator.plants import SEGMENT_M
 from trial_tools.simulator.recorded_drive import RATE_HZ, Drive, Stride, rate
 
 _STOPPING_S = 0.3

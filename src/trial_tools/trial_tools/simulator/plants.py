@@ -11,8 +11,11 @@ import numpy as np
 from gait_core.samples import GRAVITY_M_S2, PA_PER_PSI
 from gait_core.states import Solenoid
 from gait_io.recording import Floats
-from trial_tools.simulator.limb import SEGMENT_M, SHANK_KG_M, SHANK_KG_M2
 
+# The prosthesis that every simulated knee belongs to.
+SEGMENT_M = 0.42  # the thigh, and the shank
+SHANK_KG_M = 0.6  # mass times the distance from the knee to its centre
+SHANK_KG_M2 = 0.3  # about the knee
 SERVO_TRAVEL_S = 0.24  # from open to closed: 95° at 0.15 s for each 60°
 
 _ORIFICE_NM_S2 = 0.06  # torque for each (rad/s)² of flexion, fully open

@@ -82,8 +82,3 @@ class EventScore:
             else:
                 self.missed += 1
         self.false += sum(at_s >= from_s for at_s in unmatched)
-
-    @property
-    def f1(self) -> float:
-        matched = 2 * len(self.errors_s)
-        return matched / (matched + self.missed + self.false) if matched else 0.0
