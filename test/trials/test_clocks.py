@@ -135,7 +135,7 @@ def test_a_dropout_is_warned_of(stamped):
 
 def test_mending_is_the_same_in_blocks_of_any_size(stamped, monkeypatch):
     monkeypatch.setattr(columns, "BLOCK_ROWS", 64)
-    monkeypatch.setattr(columns, "_GLIMPSE_ROWS", 350)  # every fourth row, which bunches are too
+    monkeypatch.setattr(columns, "_SUBSAMPLE_ROWS", 350)  # every fourth row, which bunches are too
     rows = np.sort(np.r_[ALL, ALL[::70]])
     times = (60_000 + (rows // 4 * 4 + 3) * 10) % 2**16
     assert_is_walk(stamped(times, rows, title="millis"), start_s=60, within_s=5e-4)
