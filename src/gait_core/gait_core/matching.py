@@ -25,7 +25,7 @@ class Stamped(Protocol):
     def stamp_ns(self) -> int: ...
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Match:
     """One sample of the lead stream, and each companion's sample for that time, by stream."""
 

@@ -15,14 +15,9 @@ class LegInput:
     def __init__(self, rate_hz: float, use_thigh: bool, rate_only: bool = False) -> None:
         """With `rate_only`, the shank's accelerations are zeros too."""
         self._rate_only = rate_only
-        self._resampler = Resampler(rate_hz)
+        self.resampler = Resampler(rate_hz)
         self._use_thigh = use_thigh
         self._thigh, self._thigh_ns = _NO_THIGH, 0
-
-    @property
-    def pending_s(self) -> float:
-        """The time from the last row to the last frame."""
-        return self._resampler.pending_s
 
     def update(self, frame: Frame) -> list[list[float]]:
         values, stamp_ns = frame.values, frame.stamp_ns
@@ -36,4 +31,4 @@ class LegInput:
             shank = (values[rate], 0.0, 0.0)
         else:
             shank = (values[rate], values[forward], values[up])
-        return self._resampler.update(stamp_ns, shank + self._thigh)
+        return self.resampler.update(stamp_ns, shank + self._thigh)

@@ -30,7 +30,7 @@ class LegNetwork:
         steps = []
         for leg in self._leg.update(frame):
             steps.append((leg, self._stream.step(self._features(leg))))
-        self.pending_s = self._leg.pending_s
+        self.pending_s = self._leg.resampler.pending_s
         return steps
 
     def foresee(self, frames: Sequence[Frame]) -> None:
@@ -39,7 +39,7 @@ class LegNetwork:
         ends = []
         for frame in frames:
             legs += self._leg.update(frame)
-            ends.append((frame.stamp_ns, len(legs), self._leg.pending_s))
+            ends.append((frame.stamp_ns, len(legs), self._leg.resampler.pending_s))
         outputs = self._stream.steps(list(map(self._features, legs)))
         steps, start = list(zip(legs, outputs, strict=True)), 0
         for stamp_ns, end, pending_s in ends:

@@ -63,6 +63,9 @@ class Tuning:
         self._made.clear()
         return changes
 
+    def may_change_by(self, stamp_ns: int) -> bool:
+        return any(part.may_change_by(stamp_ns) for part in self._parts.values())
+
     def hold(
         self, name: str, profile: Profile, make: Callable[[Profile], _HeldT]
     ) -> "Tuned[_HeldT]":
@@ -108,6 +111,9 @@ class Tuned(Generic[_HeldT]):
         values = {**(self.successor.values if self.successor else {}), **values}
         profile = retuned(self.profile, values)
         return _Successor(values, profile, self._make(profile))
+
+    def may_change_by(self, stamp_ns: int) -> bool:
+        return bool(self.successor or (self._planned and self._planned[0].asked_ns <= stamp_ns))
 
     def start_over(self) -> None:
         """After a fault, what the successor has seen no longer holds."""
