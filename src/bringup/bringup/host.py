@@ -21,10 +21,11 @@ from bringup.network.sharing import Sharer
 from bringup.supervision.ros_process import NodeT, RosProcess
 from gait_core.clock import StampClock
 from gait_core.errors import UserError
-from gait_core.ros.node import LoopNode, Wiring
+from gait_core.ros.node import LoopNode
 from gait_core.ros.outbox import Outbox
 from gait_core.ros.parcels import Parcels
 from gait_core.ros.topics import DIAGNOSTICS
+from gait_core.ros.wiring import Wiring
 
 if TYPE_CHECKING:
     from trial_tools.nodes.recorder_node import RecorderNode

@@ -6,7 +6,8 @@ from collections.abc import Callable, Collection
 from diagnostic_msgs.msg import DiagnosticStatus
 
 from gait_core.profile.sensors import OTHER_LEG
-from gait_core.ros.node import LoopNode, Wiring
+from gait_core.ros.node import LoopNode
+from gait_core.ros.wiring import Wiring
 from gait_core.samples import NS_PER_S
 from gait_core.states import WARNING_SEPARATOR
 from sensor_drivers.protocols import Source

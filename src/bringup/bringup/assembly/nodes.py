@@ -8,9 +8,10 @@ from std_msgs.msg import Empty
 
 from bringup.assembly.devices import SENSORS_START, first_to_propose, open_source
 from bringup.assembly.graph import ACTUATOR, RECORDER, STAGES, Graph
-from gait_core.ros.node import LoopNode, Wiring
+from gait_core.ros.node import LoopNode
 from gait_core.ros.stage_node import StageNode
 from gait_core.ros.topics import SUPPLY_LOW
+from gait_core.ros.wiring import Wiring
 from gait_core.samples import streams_of
 
 if TYPE_CHECKING:

@@ -18,10 +18,8 @@ from gait_core.ros.packing import packer, unpacker
 from gait_core.ros.parameters import declare
 from gait_core.ros.sensor_messages import write_stamp
 from gait_core.ros.topics import TOPICS
-from gait_core.ros.wiring import QUEUE_DEPTH, Receiver, Wiring
+from gait_core.ros.wiring import Receiver, Wiring
 from gait_core.samples import SENSOR_STREAMS
-
-__all__ = ["PATIENT_WAIT_S", "QUEUE_DEPTH", "SENSOR_TROUBLE", "LoopNode", "Receiver", "Wiring"]
 
 HEALTH_PERIOD_S = 1.0
 _BETWEEN_REPORTS_S = 0.005  # so that the nodes of a process do not all report in one tick

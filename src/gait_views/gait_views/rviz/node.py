@@ -1,6 +1,7 @@
 """The node that draws the leg for rviz."""
 
-from gait_core.ros.node import LoopNode, Wiring
+from gait_core.ros.node import LoopNode
+from gait_core.ros.wiring import Wiring
 from gait_views.rviz.messages import joint_state, marker_array
 from gait_views.scene import SceneMaker
 from trial_tools.nodes.recorded_topics import JOINT_STATES, LEG_MARKERS, VIEW_TYPES

@@ -9,9 +9,10 @@ from rclpy.duration import Duration
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import SetBool
 
-from gait_core.ros.node import QUEUE_DEPTH, LoopNode, Wiring
+from gait_core.ros.node import LoopNode
 from gait_core.ros.sensor_messages import write_stamp
 from gait_core.ros.topics import RECORDED_UNTIL
+from gait_core.ros.wiring import QUEUE_DEPTH, Wiring
 from gait_core.samples import NS_PER_S, Sample, streams_of
 from gait_io import Recording
 from trial_tools.trials.processing import row_stamps

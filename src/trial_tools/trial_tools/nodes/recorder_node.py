@@ -20,7 +20,7 @@ from std_msgs.msg import UInt8MultiArray
 
 from gait_core.matching import Match, Matcher
 from gait_core.ros.diagnostics import NOTICE, SENSOR_TROUBLE, own_statuses
-from gait_core.ros.node import PATIENT_WAIT_S, LoopNode, Wiring
+from gait_core.ros.node import PATIENT_WAIT_S, LoopNode
 from gait_core.ros.packing import unpacker
 from gait_core.ros.parcels import contents
 from gait_core.ros.rosout import ROSOUT, Rosout
@@ -36,6 +36,7 @@ from gait_core.ros.topics import (
     RECORDED_UNTIL,
     TOPICS,
 )
+from gait_core.ros.wiring import Wiring
 from gait_core.samples import NS_PER_S, SEGMENTS, SENSOR_STREAMS, Sample
 from gait_core.saving import naming_failures
 from gait_core.states import WARNING_SEPARATOR, ActuatorState
