@@ -56,7 +56,7 @@ def test_each_kind_of_break_is_noticed(offered, released, tmp_path):
         ("gaitloop/gaitloop/_stream.py", "profile: AnyProfile = None", "profile: AnyProfile"),
         ("bringup/bringup/cli/desk.py", "--no-report", "--quick"),
         ("gait_core/gait_core/profile/sim.py", '"stumbles", "stand"]', '"stumbles"]'),
-        ("bringup/bringup/launching.py", '    "arm": (', '    "armed": ('),
+        ("bringup/bringup/supervision/launching.py", '    "arm": (', '    "armed": ('),
         ("gait_msgs/msg/Marker.msg", "bool pressed", "uint8 pressed"),
     ]
     for name, old, new in edits:
