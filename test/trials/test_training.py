@@ -97,6 +97,15 @@ def test_validation_leaves_whole_people_out_and_each_once(lab):
     assert all(len(known) == 2 and unseen[0] not in known for known, unseen in folds)
 
 
+@pytest.mark.parametrize("task", ["bagged_trees", "socket_memory"])
+def test_a_socket_model_is_trained_and_scored_on_the_channels_that_are_set(task, lab, tmp_path):
+    options = Options(overrides=["sensors.piezo.channels=4,2"])
+    data, _, results = train_and_validate(task, find_trials([lab / "one.csv"]), options)
+    (tmp_path / "m.onnx").write_bytes(data)
+    assert read_model(tmp_path / "m.onnx").card.inputs == ["socket_4", "socket_2"]
+    assert results
+
+
 @pytest.mark.parametrize("task", ["gait", "narx", "anfis", "bagged_trees"])
 def test_the_seed_fixes_the_model(task, steady_table):
     trials = [trial.start(0.6) for trial in find_trials([steady_table])]

@@ -1,7 +1,7 @@
 """Trains the socket-phase models, each for one wearer."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from skl2onnx.helpers.onnx_helper import select_model_inputs_outputs
 from sklearn.ensemble import ExtraTreesClassifier, RandomForestClassifier
 
 from gait_core.errors import UserError
+from gait_core.profile import build_profile
 from gait_core.samples import NS_PER_S
 from gait_estimation.phases.socket_phases import PHASES, SocketHistory, features
 from gait_io.recording import Floats
@@ -74,8 +75,15 @@ def bagged_trees(seed: int, trees: int = 30) -> RandomForestClassifier:
     return RandomForestClassifier(trees, max_features=None, min_samples_leaf=3, random_state=seed)
 
 
+def _columns(trial: Trial, options: Options) -> list[str]:
+    """Those that the user's settings name, or else all that the recording has."""
+    named = build_profile({}, options.overrides).sensors.columns().get("piezo")
+    return list(named or trial.recording.streams["piezo"].columns)
+
+
 def train_bagged_trees(trials: Sequence[Trial], options: Options) -> Trained:
-    return _train(trials, published_front_end(trials[0]), bagged_trees(options.seed))
+    front_end = replace(published_front_end(trials[0]), columns=_columns(trials[0], options))
+    return _train(trials, front_end, bagged_trees(options.seed))
 
 
 def train_socket_memory(trials: Sequence[Trial], options: Options) -> Trained:
@@ -85,9 +93,7 @@ def train_socket_memory(trials: Sequence[Trial], options: Options) -> Trained:
         "history": _MEMORY_LAGS[-1] + 1,
         "lags": _MEMORY_LAGS,
     }
-    front_end = FrontEnd(
-        list(trials[0].recording.streams["piezo"].columns), _MEMORY_RATE_HZ, parameters
-    )
+    front_end = FrontEnd(_columns(trials[0], options), _MEMORY_RATE_HZ, parameters)
     return _train(
         trials, front_end, ExtraTreesClassifier(40, min_samples_leaf=3, random_state=options.seed)
     )
