@@ -41,10 +41,10 @@ def buckles(drive, row, *how):
 
 
 def in_mishaps(recordings):
-    """Each branches from the fourth stride. A slip comes as it or the third begins."""
+    """Each branches from the fourth stride. A slip comes at four points of the third."""
     found = []
     for walk, strides in map(recorded_walk, recordings):
-        slips_s = [None, *(stride.strike / RATE_HZ for stride in strides[2:4])]
+        slips_s = [None, *(np.linspace(strides[2].strike, strides[3].strike, 4) / RATE_HZ)]
         makers = [*MISHAPS["a stop as the knee bends"], *MISHAPS["leaning"]]
         for make, tilt, at_s in product(makers, TILTS, slips_s):
             found.append(buckles(make(walk, strides[3]).drive, strides[3].strike, *tilt, at_s))

@@ -13,6 +13,7 @@ from askew import Streamed, askew, askew_frame
 from bringup.profiles import load_profile
 from gait_io import Recording, read_recording
 from gait_training.evaluation.valves import valve_controller
+from measure_mounting import buckles
 from tables import edited
 from trial_tools.simulator import Walker
 from trial_tools.simulator.inertial import inertial_signals
@@ -196,6 +197,17 @@ def test_a_stop_as_the_knee_bends_does_not_buckle_it(recordings, segment, tilt_d
         knee_deg, load = np.degrees(response.knee_rad), response.load
         assert knee_deg[stride.strike :][load[stride.strike :] > 0.5].max() < 30
         assert slipping or response.commanded[stride.strike :].min() < 0.5  # it was released
+
+
+@pytest.mark.parametrize("tilt_deg", [11, 15])
+@pytest.mark.parametrize("share", [0, 0.3])
+def test_nor_does_one_just_after_the_shanks_imu_has_slipped_forward(recordings, tilt_deg, share):
+    path = recordings / "amputees/s7_knee1_prosthetic.csv.gz"
+    walk, (_, _, before, stride, *_) = recorded_walk(read_recording(path))
+    slip = ("shank", tilt_deg, (before.strike + share * (before.end - before.strike)) / 100)
+    assert not buckles(
+        MISHAPS["a stop as the knee bends"][1](walk, stride).drive, stride.strike, *slip
+    )
 
 
 @pytest.mark.parametrize("case", ["tilted_thigh", "slipped_shank"])

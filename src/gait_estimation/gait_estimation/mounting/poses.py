@@ -51,6 +51,8 @@ class Stride:
     lean_rad: float  # the middle of the range of the line from ankle to hip, or the shank's mean
     knee_rad: float | None = None  # at its straightest
     on_end_stop: bool = False
+    # How much further forward the shank landed than last time, so far as the knee stayed bent too.
+    tipped_rad: float = 0.0
 
 
 class Poses:
@@ -127,7 +129,9 @@ class Poses:
             return None
         if self._whole:  # so each segment ends as it began, and its mean rate is its gyro's bias
             self._mean_rates.append(table[1::3, 1:].mean(axis=1))
-            self._biases_rad_s = np.median(self._mean_rates, axis=0).tolist()
+            # An odd count, so that one stride in which a strap slipped has no part in it.
+            count = len(self._mean_rates) - (len(self._mean_rates) + 1) % 2
+            self._biases_rad_s = np.median(list(self._mean_rates)[:count], axis=0).tolist()
         rates = table[1::3] - np.array(self._biases_rad_s)[:, None]
         turned_rad = _integral(rates, time_s)
         turns = np.exp(-1j * turned_rad)
@@ -155,8 +159,10 @@ class Poses:
         rolling = rates[0] > _ROLLING_RAD_S  # any knee is still while its owner stands
         at_stop = straight & rolling & (np.abs(rates[0] - rates[1]) < _AT_STOP_RAD_S)
         lands_straight = knee_rad[-1] < straightest_rad + _LOADED_RAD
+        landing_rad = knee_rad[time_s > time_s[-1] - 2 * _PLANTED_S].min()
         return Stride(
             *course,
+            tipped_rad=float(min(turned_rad[0, -1], landing_rad - knee_rad[0])),
             lean_rad=float(lean_rad.min() + lean_rad.max()) / 2,
             knee_rad=straightest_rad,
             on_end_stop=bool(at_stop.mean() > _END_STOP_SHARE and lands_straight),

@@ -22,6 +22,7 @@ _SEGMENTS = ("shank", "thigh")
 _READERS = [itemgetter(*sum(map(sagittal_columns, _SEGMENTS[:count]), ())) for count in (2, 1)]
 _SAFE_RAD = math.radians(10)  # a knee's controller bears this much error in its angle
 _UPRIGHT_RAD = math.radians(12)
+_TIPPED_RAD = math.radians(5)
 _STANDING_RESTS = 7
 _USUAL_STRIDES, _LEAST_USUAL_STRIDES = 100, 3
 _AGREEING_STRIDES, _AGREEING_RAD = 3, math.radians(5)
@@ -148,6 +149,8 @@ class MountingWatch:
             self._set(checked=False)  # the plausibility check says what is wrong, if anything
         elif _is_typical(stride, usual):
             self._take_misfit(stride, usual, change_rad)
+        if stride.tipped_rad > _TIPPED_RAD and any(one.on_end_stop for one in self._usual):
+            self._set(checked=False)  # a slip in mid-stride, which only the next one can measure
 
     def _take_first_step(self, stride: Stride, as_read: Stride) -> None:
         """It is no usual stride, but its swing ends on a straight knee."""
@@ -189,8 +192,9 @@ class MountingWatch:
             self._change(self._best_change_rad(_middle(self._misfits), usual), checked=False)
         elif _size_rad(change_rad) <= _SAFE_RAD:
             self._set(checked=True)
-        elif len(self._misfits) > 1 or change_rad[0] <= change_rad[-1]:
-            self._set(checked=False)  # at once, if the knee reads straighter than it is
+        elif len(self._misfits) > 1 or change_rad[0] or change_rad[-1] > 0:
+            # A thigh that reads too far forward only delays a release, so it gets a second stride.
+            self._set(checked=False)
 
     def _change(self, change_rad: Array, checked: bool) -> None:
         self._misfits.clear()
