@@ -4,7 +4,7 @@ import pkgutil
 import re
 import sys
 import traceback
-from collections.abc import Callable, Iterator, Mapping, MutableMapping
+from collections.abc import Iterator, Mapping, MutableMapping
 from functools import cache, partial
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -60,25 +60,10 @@ class Kind(MutableMapping[str, Any]):
 def prepared(part: Any, profile: Any) -> partial[Any]:
     """Gives what makes the part, as is done anew after every gap and fault.
 
-    A part is called with the profile, or its `from_profile` is. If it has a `prepare`, that is
-    called here, once, and its result is passed too: a model, or what must outlive a fault.
+    A part is called with the profile. If it has a `prepare`, that is called here, once, and its
+    result is passed too: a model, or what must outlive a fault.
     """
-    kept = (part.prepare(profile),) if declares(part, "prepare") else ()
-    return partial(maker_of(part), profile, *kept)
-
-
-def maker_of(part: Any) -> Callable[..., Any]:
-    return part.from_profile if declares(part, "from_profile") else part  # type: ignore[no-any-return]
-
-
-def declares(part: Any, method: str) -> bool:
-    """A subclass that has its own constructor is not made in its parent's way."""
-    for ancestor in getattr(part, "__mro__", ()):
-        if method not in vars(ancestor) and "__init__" in vars(ancestor):
-            return False
-        if method in vars(ancestor):
-            break
-    return hasattr(part, method)
+    return partial(part, profile, *([part.prepare(profile)] if hasattr(part, "prepare") else []))
 
 
 def name_of(part: Any) -> str:
