@@ -36,10 +36,10 @@ class LegNetwork:
     def foresee(self, frames: Sequence[Frame]) -> None:
         """`update` must then be given these very frames."""
         legs: list[list[float]] = []
-        ends = []
+        ends, update, resampler = [], self._leg.update, self._leg.resampler
         for frame in frames:
-            legs += self._leg.update(frame)
-            ends.append((frame.stamp_ns, len(legs), self._leg.resampler.pending_s))
+            legs += update(frame)
+            ends.append((frame.stamp_ns, len(legs), resampler.pending_s))
         outputs = self._stream.steps(list(map(self._features, legs)))
         steps, start = list(zip(legs, outputs, strict=True)), 0
         for stamp_ns, end, pending_s in ends:
