@@ -97,9 +97,14 @@ class Events:
         self.update = ZeroCrossing(profile).update
 
 
-class Estimator(FractionalTime):
+class Estimator:
+    needs = Events.needs
+
     def __init__(self, profile):
-        super().__init__(Events(profile))
+        self._method = FractionalTime(profile, lambda: Events(profile))
+
+    def update(self, frame):
+        return self._method.update(frame)
 
 
 class CountsSamples(Estimator):
