@@ -27,7 +27,7 @@ def test_each_stack_is_compared_with_the_chain_that_ran_next_to_it(monkeypatch, 
 
     monkeypatch.setattr(running, "measure_bare_chain", chain)
     monkeypatch.setattr(running, "measure_stack", stack)
-    monkeypatch.setattr(running, "_empty_missed_share", lambda *_: 0.0095)
+    monkeypatch.setattr(running, "empty_missed_share", lambda *_: 0.0095)
     monkeypatch.setattr(running, "stage_costs", dict)
     monkeypatch.setattr(running, "analysis_speed", dict)
     result = running.run_bench(12)

@@ -120,8 +120,9 @@ def test_the_loop_alone_feeds_the_watchdog_and_its_overruns_are_reported(gaitloo
         os.kill(pids["recorder"], signal.SIGCONT)
         os.kill(pids["control"], signal.SIGSTOP)
         drain()
-        with pytest.raises(TimeoutError):
-            heard(1.2)
+        with pytest.raises(TimeoutError):  # noqa: PT012
+            while True:  # the recorder may say that the loop has hung, and nothing else may come
+                assert heard(1.2)[0].startswith("STATUS=")
         os.kill(pids["control"], signal.SIGCONT)
 
         def lost_turns():
