@@ -166,6 +166,16 @@ def test_after_a_fault_the_controllers_are_new_and_wait_for_a_heel_strike(recove
     assert leg.step(solenoid=PUSH).output.solenoid == PUSH
 
 
+def test_a_command_from_before_a_fault_does_not_stand_through_a_dropout_after_it(armed):
+    armed.gate.trip("a loose wire")
+    armed.step()
+    for step in range(1, 200):  # it ends between the stage's samples
+        armed.gate.observe(armed.stamp_ns + step * 10**7, "")
+    armed.stamp_ns += 199 * 10**7
+    state = armed.step(None)
+    assert (state.state, state.command.valve_closure) == ("armed", 1)
+
+
 def test_a_heel_strike_during_a_fault_does_not_count(armed):
     armed.gate.trip("a loose wire")
     armed.step(LANDING)

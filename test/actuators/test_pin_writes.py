@@ -116,9 +116,17 @@ def test_a_kernel_may_round_the_pulses_by_10_microseconds_and_no_more(name):
     assert raised.value.errno == errno.EIO
 
 
-def test_a_board_that_is_not_the_one_in_the_profile_is_refused():
-    with pytest.raises(UserError, match=r"check board\.kind"):
-        Outputs(load_profile("ankle", ["board.kind=pi5"]), pi_4())
+@pytest.mark.parametrize(
+    ("name", "settings", "says"),
+    [
+        ("ankle", [], r"check board\.kind"),
+        ("knee", [], "has no PWM chip"),
+        ("knee", ["knee.strategy=none", "safety.led_pin=13"], r"check board\.kind"),
+    ],
+)
+def test_a_board_that_is_not_the_one_in_the_profile_is_refused(name, settings, says):
+    with pytest.raises(UserError, match=says):
+        Outputs(load_profile(name, [*settings, "board.kind=pi5"]), pi_4())
 
 
 def test_a_broken_led_does_not_keep_the_lines_from_being_let_go():

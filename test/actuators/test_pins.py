@@ -79,6 +79,12 @@ def test_a_write_does_not_hide_what_another_program_did_to_a_pin(profile, tmp_pa
         outputs.apply(Command(valve_closure=0.2, solenoid=Solenoid.PLANTARFLEX))
 
 
+def test_a_pin_that_is_left_out_is_not_opened(tmp_path):
+    profile = load_profile("knee", [*BOTH, *SIGNS])
+    Outputs(profile, SimulatedBoard(profile, tmp_path), leave=["led", "plantarflex"])
+    assert pins(tmp_path) == {"valve": 1, "dorsiflex": 0, "buzzer": 0}
+
+
 def test_the_stop_button_is_read_only_if_it_is_fitted(tmp_path):
     outputs = opened(tmp_path, "safety.stop_button_pin=36")
     assert not outputs.stop_pressed()

@@ -14,6 +14,7 @@ from actuator_control.hardware.pin_claims import PinClaims, pin_addresses
 from actuator_control.hardware.simulated_board import SimulatedBoard
 from bringup.profiles import load_profile
 from gait_core.samples import to_ns
+from gait_core.tuning.changes import Tuning
 from gaitloop import Frame, GaitState, Intent, Limits, UserError
 
 KNEE, ANKLE, MOTOR = (
@@ -136,6 +137,26 @@ def test_an_actuator_that_is_badly_declared_is_refused(attributes, says, give):
     give(my_lab.Motor, **attributes)
     with pytest.raises(UserError, match=says):
         control(MOTOR)
+
+
+def test_two_actuators_cannot_share_a_name(give, monkeypatch):
+    monkeypatch.setattr(my_lab, "Twin", my_lab.Motor, raising=False)
+    with pytest.raises(UserError, match="cannot be called 'motor'"):
+        control(f"{MOTOR},my_lab:Twin")
+
+
+def test_an_actuators_own_setting_changes_at_rest(give):
+    give(
+        my_lab.Motor,
+        says={"torque_nm": 0},
+        Settings=my_lab.MyKnee.Settings,
+        live=("closure",),
+    )
+    stage = ActuatorControl(load_profile("knee", [MOTOR]), tuning=(tuning := Tuning()))
+    tuning.ask({"parts.motor.closure": 0.5})
+    for _ in range(6):
+        step(stage, None, walking=False)
+    assert [change.part for change in tuning.made()] == ["motor"]
 
 
 def test_an_actuator_that_cannot_be_opened_is_refused_at_the_desk_too(give, monkeypatch):

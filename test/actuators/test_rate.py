@@ -48,8 +48,8 @@ def test_a_busy_machine_that_stalls_it_again_and_again_is_no_fault(stalls_s):
 
 
 def test_a_loop_that_is_slow_from_its_first_sample_has_its_rate_named():
+    assert RateWatch().problem == ""
     loop = Loop()
-    assert loop.problem == ""
     assert loop.until_it_changes(10) == pytest.approx(0.8)
     assert loop.problem.startswith("the loop runs at 10 of 100 Hz")
 
