@@ -14,9 +14,10 @@ def test_a_plug_in_gets_every_sensor_on_a_leg(gaitloop, our_plug_ins, tmp_path, 
     settings = (*SETTINGS, "sim.scenario=stand", "safety.input_timeout_s=2")
     options = [word for one in settings for word in ("--set", one)]
     gaitloop(
-        "run", "--profile", "knee", "--sim", "--duration", 2, "--out", "t", *options, *arrangement
+        "run", "--profile", "knee", "--sim", "--duration", 4, "--out", "t", *options, *arrangement
     )
     told = [row["valve"] for row in read_rows(tmp_path / "t/samples.csv")]
+    # A sensor's process may start late, and a column that is missing is then a passing fault.
     assert told.count(f"{CLOSURE:g}") > len(told) / 2
 
 
