@@ -141,8 +141,8 @@ class ActuatorControl:
         if not gait.mounting.checked:
             following -= self._by_angles
             self._takeover.set_back(self._resuming_late)
-        self._values = self._only(following, wanted)
-        self._command = command_of(self._values)
+        if (values := self._only(following, wanted)) != self._values:  # a Command is slow to make
+            self._values, self._command = values, command_of(values)
         if _REFERENCE in following:
             self._reference_rad = _ankle_reference_rad(gait, intent)
 
