@@ -89,10 +89,10 @@ def test_a_fast_knee_is_governed_from_12_degrees_or_from_the_start_going_down(
 @pytest.mark.parametrize(
     ("thigh", "leg_rad_s", "mode", "slowed"),
     [
-        (-19.9, 0.59, None, True),
-        (-20.1, 0.59, None, False),
-        (-19.9, 0.61, None, False),
-        (-19.9, 0.59, "ramp_descent", True),
+        (-21.9, 0.59, None, True),
+        (-22.1, 0.59, None, False),
+        (-21.9, 0.61, None, False),
+        (-21.9, 0.59, "ramp_descent", True),
     ],
 )
 def test_a_wearer_who_only_leans_sinks_more_slowly(thigh, leg_rad_s, mode, slowed):

@@ -22,7 +22,7 @@ _RECOVERING_RAD_S = 0.1
 _LEANING_SHARE = 0.45  # of the rate of sitting down; much slower, and sitting would take over 3 s
 _AHEAD_RAD = math.radians(5)
 _MAX_STANCE_RAD = math.radians(24)
-_SINKING_THIGH_RAD = math.radians(-20)
+_SINKING_THIGH_RAD = math.radians(-22)
 SEATED_THIGH_RAD = math.radians(-60)
 
 
