@@ -86,8 +86,7 @@ class Fickle(Told):
 
 
 class OwnReactive(ReactiveKnee):
-    def __init__(self, profile):
-        super().__init__(profile, ReactiveKnee.prepare(profile))
+    """As ours, but a plug-in."""
 
 
 class Events:

@@ -22,9 +22,11 @@ def valve(row):
     return row.actuator.command.valve_closure
 
 
-def test_a_knees_value_passes_unchanged_except_in_a_stumble(walk):
+def test_a_knees_value_passes_unchanged_except_in_a_stumble_or_a_doubt(walk):
     rows = rows_of(walk, "knee.strategy=my_lab:MyKnee")
-    assert {(row.intent.stumble, valve(row)) for row in rows} == {(False, 0.77), (True, 1)}
+    found = {(row.intent.stumble or not row.gait.mounting.checked, valve(row)) for row in rows}
+    assert found == {(False, 0.77), (True, 1)}
+    assert np.mean([row.gait.mounting.checked or row.intent.stumble for row in rows]) > 0.95
 
 
 def test_a_knee_that_stays_open_in_walking_is_shut_after_900_ms(walk):

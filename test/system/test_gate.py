@@ -114,9 +114,7 @@ def intrude(probe, topic):
 
     def publish():
         sample = Sample(time.time_ns(), dict.fromkeys(imu_columns("shank"), 5.0))
-        publisher.publish(
-            Intent(stumble=True) if topic == "intent" else TOPICS[topic].pack(sample)
-        )
+        publisher.publish(Intent(stumble=True) if topic == "intent" else TOPICS[topic].pack(sample))
 
     return publisher, probe.node.create_timer(0.01, publish)
 

@@ -140,7 +140,7 @@ def test_a_middleware_that_cannot_be_confined_is_refused(gaitloop, trial):
     """The pip wheels can load only Fast DDS, so gaitloop is told to expect another."""
     script = (
         "import bringup.cli as cli, bringup.supervision.ros_process as ros;"
-        "ros._MIDDLEWARE = 'rmw_other'; cli.main()"
+        "ros.MIDDLEWARE = 'rmw_other'; cli.main()"
     )
     (line,) = gaitloop.spawn(sys.executable, "-c", script, *KNEE).wait(2).stderr.splitlines()
     assert "has loaded rmw_fastrtps_cpp" in line
