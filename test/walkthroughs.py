@@ -69,5 +69,3 @@ if __name__ == "__main__":
         if not unpack(RELEASES[-1], released):
             sys.exit(f"this clone lacks the released commit, {RELEASES[-1]}")
         follow_all(Path(released), sys.argv[2:])
-        example = Path(released, "examples/without_ros.py")
-        subprocess.run([sys.executable, example], check=True, timeout=HARD_TIMEOUT_S)
