@@ -183,9 +183,9 @@ def test_real_stairs_ramps_and_seats_are_not_corrected(recordings, name):
 @pytest.mark.parametrize("slipping", [False, True])
 def test_a_stop_as_the_knee_bends_does_not_buckle_it(recordings, segment, tilt_deg, slipping):
     walk, strides = recorded_walk(
-        read_recording(recordings / "amputees/s1_knee1_prosthetic.csv.gz")
+        read_recording(recordings / "amputees/s7_knee1_prosthetic.csv.gz")
     )
-    stride = strides[3]
+    stride = strides[3 if slipping else 4]
     at_s = stride.strike / 100 if slipping else None
     for make in MISHAPS["a stop as the knee bends"]:
         control = valve_controller(load_profile("knee"), detector=True)
