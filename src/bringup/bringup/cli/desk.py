@@ -1,5 +1,6 @@
 """Subcommands that need no ROS graph."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -186,20 +187,24 @@ def profile(
         str, typer.Argument(metavar="PROFILE", help="A shipped profile's name, or a YAML file.")
     ],
     overrides: Overrides = None,
+    whole: Annotated[
+        bool, typer.Option("--all", help="Also print the sections that this device does not use.")
+    ] = False,
 ) -> None:
-    """Check that a profile can run, and print all of its settings.
+    """Check that a profile can run, and print it with explanations.
 
     A profile is the YAML file that describes a device. Save the output to start your own.
 
     \b
     Example: gaitloop profile knee > mine.yaml
     """
-    import yaml
-
     from bringup.assembly.planning import check_profile
     from bringup.profiles import load_profile
+    from gait_core.profile.explaining import explained_yaml
     from gait_core.profile.paths import portable_settings
+    from gait_core.profile.settings import list_settings
 
     checked = load_profile(name, overrides or ())
     check_profile(checked)
-    print(yaml.safe_dump(portable_settings(checked), sort_keys=False, allow_unicode=True), end="")
+    text = explained_yaml(portable_settings(checked), list_settings(checked), whole=whole)
+    sys.stdout.buffer.write(text.encode())  # a profile is UTF-8, whatever the terminal is

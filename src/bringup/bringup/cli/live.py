@@ -35,9 +35,10 @@ def set_settings(
     \b
     Example: gaitloop set knee.stance_closure=0.9
     """
-    import yaml
-
     from bringup.supervision.remote import running_leg
+    from gait_core.profile import Profile
+    from gait_core.profile.explaining import explained_yaml
+    from gait_core.profile.settings import list_settings
 
     if save is not None and save.exists():
         raise UserError(f"{save} exists already: remove it, or give --save another name")
@@ -54,8 +55,7 @@ def set_settings(
             for key, value in leg.live_values().items():
                 print(one_line(f"{key}={str(value).lower()}"))
         if save is not None:
-            text = yaml.safe_dump(leg.tuned_settings(), sort_keys=False, allow_unicode=True)
-            save_text(save, text)
+            save_text(save, explained_yaml(leg.tuned_settings(), list_settings(Profile())))
             print(one_line(f"Saved. Start the leg with --profile {save} to use it."))
 
 

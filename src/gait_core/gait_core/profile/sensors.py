@@ -13,6 +13,7 @@ TIME_COLUMN, SKIPPED_COLUMN, OTHER_LEG = "time", "skip", "other."
 _Offset = Annotated[float, Field(ge=-10, le=10)]
 _Rating = Annotated[float, Field(gt=0)]
 _ValueT = TypeVar("_ValueT")
+_ADDRESS = "Its I2C address. It may be written as 0x6A."
 _FOR_EACH = " Give one value, or one for each sensor."
 
 
@@ -28,7 +29,7 @@ class Imu(Section):
         "imu", "lsm6ds3", "The kind of chip. One name covers each family of chips."
     )
     bus: int = number(1, "", 0, 30, "The number of its I2C bus, which is N in /dev/i2c-N.")
-    address: int = number(0x6A, "", 0x08, 0x77, "Its I2C address. It may be written as 0x6A.")
+    address: int = number(0x6A, "", 0x08, 0x77, _ADDRESS)
     axes: str = Field(
         "x y z", description="The chip's axes that point forward, left and up, such as `-z x -y`."
     )
@@ -66,14 +67,14 @@ class Imu(Section):
 
 
 class ThighImu(Imu):
-    address: int = number(0x6B, "", 0x08, 0x77, "Its I2C address.")
+    address: int = number(0x6B, "", 0x08, 0x77, _ADDRESS)
 
 
 class FootImu(Imu):
     chip: str = part_name(
         "imu", "mpu6050", "The kind of chip. One name covers each family of chips."
     )
-    address: int = number(0x68, "", 0x08, 0x77, "Its I2C address.")
+    address: int = number(0x68, "", 0x08, 0x77, _ADDRESS)
 
 
 class Imus(Section):
