@@ -76,11 +76,7 @@ def evaluate(
     folders: Recordings,
     only: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="TOPIC",
-            help="Print only this table, such as events, phases, stumbles or mode. May be "
-            "repeated.",
-        ),
+        typer.Option(metavar="TOPIC", help="Print only this topic's table. May be repeated."),
     ] = None,
     labels: Labels = None,
     jobs: Jobs = 1,
@@ -92,6 +88,36 @@ def evaluate(
 
     Each subject gets a row. The truth comes from the recordings' ref_ columns, where they have
     them. If --set chooses a method, such as a plug-in, that one is scored in place of the others.
+
+    \b
+    Topic       What it scores                          What a recording needs
+    events      Heel strike, toe off and % gait cycle   ref_force
+    steps       Heel strikes, against the swings        No ref_force or ref_phase
+    phases      The seven phases                        ref_phase
+    foot        The foot's pitch                        ref_foot_pitch
+    encoder     The ankle angle that this implies       ref_ankle_angle
+    knee        The knee's angle                        ref_knee_angle
+    socket      Phases from a socket's films            Films, and ref_force
+    speed       Walking speed                           ref_speed or ref_ankle_x
+    stumbles    Stumbles caught, and false alarms       Onsets of any stumbles
+    thresholds  The same, at other thresholds           The same
+    by-step     Stumble or walk, for each step          The same
+    by-sample   Stumble or walk, for each sample        The same
+    mode        The mode                                ref_mode, or an activity
+    changes     How late a change of mode is told       ref_mode
+    valve       The valve at toe off and after a trip   ref_force, or onsets
+    swing       Free swings and firm stances            ref_force, ref_knee_angle
+    swing-load  The same, with knee_load's sensors      The same
+    trip-valve  How soon a trip shuts the valve         Onsets
+    releases    The knee's releases in each activity    ref_mode, or an activity
+    push-off    The timing of the ankle's push-offs     ref_force
+    pushes      The push-offs in each activity          ref_mode, or an activity
+
+    An activity is given in the index.csv of the recording's folder. An onset is the time at which a
+    stumble began, from --labels, that index, ref_stumble or the marker button.
+
+    \b
+    Example: gaitloop evaluate my_study/ --only events
     """
     from joblib import Parallel, delayed
 
