@@ -18,6 +18,13 @@ set(PYTHON_INSTALL_DIR "${SKBUILD_PLATLIB_DIR}" CACHE PATH "" FORCE)
 
 add_subdirectory(../src/gait_msgs gait_msgs)
 
+# As src/gait_kernel/setup.py builds it for colcon.
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+file(GLOB kernel_sources ../src/gait_kernel/*.c)
+Python_add_library(gait_kernel MODULE WITH_SOABI ${kernel_sources})
+target_compile_options(gait_kernel PRIVATE -O3 -fno-trapping-math)
+install(TARGETS gait_kernel DESTINATION "${SKBUILD_PLATLIB_DIR}")
+
 # Lets launch find the launch files by package name, as after a colcon build.
 install(DIRECTORY ../src/bringup/launch DESTINATION share/bringup
   FILES_MATCHING PATTERN "*.launch.py" PATTERN "__pycache__" EXCLUDE)

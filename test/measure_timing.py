@@ -34,8 +34,7 @@ def landing_later(recording, late_s):
 def gait_states(recording, **columns):
     recording = edited(recording, **columns)
     tracker = GaitTracker(build_profile(settings_for(recording)))
-    frames = list(map(Screen().frame, matches(recording, tracker.uses)))
-    tracker.foresee(frames)
+    frames = map(Screen().frame, matches(recording, tracker.uses))
     return list(map(tracker.update, frames))
 
 

@@ -7,6 +7,7 @@
   <license>Apache-2.0</license>
 
   <exec_depend>gait_core</exec_depend>
+  <exec_depend>gait_kernel</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
 
   <export>

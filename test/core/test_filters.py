@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 from scipy import signal
 from transforms3d.quaternions import axangle2quat, qmult
 
-from gait_core.filters import HighPass, LowPass, Resampler, RollingSpread, Smoother
+from gait_core.filters import HighPass, LowPass, RollingSpread, Smoother
 from gait_core.frames import knee_flexion_rad, pitch_rad
+from gait_kernel import Resampler
 
 MS = 1_000_000
 
@@ -85,3 +86,11 @@ def test_pitch_ignores_heading_and_goes_past_a_right_angle(pitch_deg):
 def test_knee_flexion_is_shank_less_thigh_across_the_wrap():
     assert knee_flexion_rad(0.5, -0.25) == 0.75
     assert knee_flexion_rad(-3, 3) == pytest.approx(math.tau - 6)
+
+
+@pytest.mark.parametrize("values", [[1], [1, 2, 3], [1, None], 1])
+def test_resampler_refuses_a_sample_that_is_unlike_the_first(values):
+    resampler = Resampler(100)
+    resampler.update(0, [1, 2])
+    with pytest.raises((TypeError, ValueError)):
+        resampler.update(5 * MS, values)

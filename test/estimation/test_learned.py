@@ -191,9 +191,10 @@ def test_a_toe_off_that_is_suspected_while_the_shank_is_quiet_needs_more_evidenc
             [(-3, -1)] * 80 + [(0.3, 1)] * 60 + [(rate_rad_s, least_edge)] * 8 + [(0.3, 1)] * 40
         )
         output, found = [5.0] * net.OUTPUT_COUNT, []
+        estimator._network = lambda _: output
         for step, (rate, output[net.EDGE]) in enumerate(script):
-            estimator.leg_network.update = lambda _, rate=rate: [([rate], output)]
-            found += estimator.update(Frame(step * 10**7, {})).events
+            values = dict.fromkeys(estimator.needs, rate)
+            found += estimator.update(Frame(step * 10**7, values)).events
         return [event.kind for event in found if event.stamp_ns > 10**9]
 
     assert events(0.3, -0.3) == []

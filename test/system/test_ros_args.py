@@ -139,6 +139,7 @@ KEYS = {
     for name in "jinja2 joblib numpy psutil pydantic rich scipy serial typer yaml".split()  # noqa: SIM905
 } | {"pydantic_core": "python3-pydantic"}
 FROM_PIP = {"c3d", "mcap", "onnxruntime", "periphery", "plotly", "rosbags", "vqf", "zstandard"}
+FROM_PIP |= {"google"}  # protobuf, which comes with onnxruntime
 EXTRAS = {"h5py", "mujoco", "openpyxl", "pandas", "pyarrow", "statsmodels"}
 EXTRAS |= {"cmaes", "onnx", "skl2onnx", "sklearn", "torch"}
 

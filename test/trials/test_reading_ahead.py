@@ -49,7 +49,7 @@ def test_blocks_give_the_rows_of_single_frames_at_any_rate(rough_walk, rate_hz):
     assert list(Pipeline(profile).update_all(found)) == list(map(Pipeline(profile).update, found))
 
 
-def test_nothing_is_run_ahead_of_a_plug_in_that_may_fail(rough_walk, monkeypatch):
+def test_a_plug_in_that_may_fail_takes_single_frames(rough_walk, monkeypatch):
     failing_ns = rough_walk.lead.stamps_ns[50]
 
     class Failing(VqfPitch):

@@ -6,9 +6,9 @@ import pytest
 
 from bringup.profiles import load_profile
 from gait_core.errors import UserError
-from gait_core.filters import Resampler
 from gait_core.models import read_model
 from gait_estimation.model_files import SHIPPED_MODELS
+from gait_kernel import Resampler
 from gait_pipeline import Pipeline
 from gait_training.evaluation import TOPICS, score_trial, tabulate
 from gait_training.training import socket_study

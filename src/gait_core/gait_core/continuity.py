@@ -1,6 +1,6 @@
 """Shields methods from breaks in time, so that none has to handle them itself."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, Generic, Protocol, TypeVar
 
 from gait_core.samples import Frame
@@ -48,16 +48,3 @@ class Slot(Generic[MethodT]):
         """Starts again with a new method, whatever the next stamp is."""
         if self._last_ns is not None:
             self.method, self._last_ns = self._make(), None
-
-    def foresee(self, frames: Sequence[Frame]) -> None:
-        """Lets a method's network run ahead, on those of the next frames that it will be given."""
-        if (network := getattr(self.method, "leg_network", None)) is None:
-            return
-        served, last_ns = [], self._last_ns
-        for frame in frames:
-            if not frame.problem(self.needs):
-                if last_ns is not None and not 0 < frame.stamp_ns - last_ns <= MAX_GAP_NS:
-                    break  # the rest go to a new method
-                served.append(frame)
-                last_ns = frame.stamp_ns
-        network.foresee(served)

@@ -2,7 +2,6 @@
 
 import math
 from collections import deque
-from collections.abc import Sequence
 
 from gait_core.samples import NS_PER_S, to_ns
 
@@ -109,46 +108,3 @@ class RollingSpread:
             return None
         mean = sum(past for _, past in self._recent) / count
         return math.sqrt(sum((past - mean) ** 2 for _, past in self._recent) / count)
-
-
-class Resampler:
-    """Turns samples at any rate into samples at `rate_hz`, counted from the first stamp.
-
-    An input stands for the interval that it ends, and an output is the mean over its own. So the
-    same rate passes unchanged, a higher one is averaged rather than aliased, and the integral of
-    a gyro's rate is kept.
-    """
-
-    def __init__(self, rate_hz: float) -> None:
-        self._step_ns = to_ns(1 / rate_hz)
-        self._last_ns: int | None = None
-        self._pending_ns = 0
-        self._sums: list[float] = []  # of the output that is pending
-
-    @property
-    def pending_s(self) -> float:
-        """The time from the last output to the last input."""
-        return self._pending_ns / NS_PER_S
-
-    def update(self, stamp_ns: int, values: Sequence[float]) -> list[list[float]]:
-        """The outputs that this input completes, oldest first."""
-        last_ns, self._last_ns = self._last_ns, stamp_ns
-        step_ns, pending_ns = self._step_ns, self._pending_ns
-        if last_ns is None or (stamp_ns - last_ns == step_ns and not pending_ns):
-            return [[*values]]
-        outputs, sums, left_ns = [], self._sums, stamp_ns - last_ns
-        while left_ns > 0:
-            room_ns = step_ns - pending_ns
-            part_ns = left_ns if left_ns < room_ns else room_ns
-            share = part_ns / step_ns
-            if not pending_ns:
-                sums = [0.0] * len(values)
-            for index, value in enumerate(values):  # twice as quick as a comprehension
-                sums[index] += share * value
-            left_ns -= part_ns
-            pending_ns += part_ns
-            if part_ns == room_ns:
-                outputs.append(sums)
-                pending_ns = 0
-        self._sums, self._pending_ns = sums, pending_ns
-        return outputs

@@ -1,6 +1,5 @@
 """What the chosen methods make of a frame that has its angles. This part of the stage is tuned."""
 
-from collections.abc import Sequence
 from functools import partial
 
 from gait_core.continuity import Slot
@@ -43,9 +42,6 @@ class Estimates:
             self.other_needs += FOUR_FSR_COLUMNS
         self.uses = self._fusion.uses + tuple(c for slot in slots.values() for c in slot.uses)
         self.stand_in = self._fusion.stand_in
-
-    def foresee(self, frames: Sequence[Frame]) -> None:
-        self._estimator.foresee(frames)
 
     def update(self, frame: Frame) -> Estimate:
         fused, warnings = self._fusion.update(frame, self._estimator.update(frame))

@@ -1,7 +1,5 @@
 """The gait-state stage: runs the methods that a profile chooses."""
 
-from collections import deque
-from collections.abc import Sequence
 from functools import partial
 
 from gait_core.continuity import Slot
@@ -73,23 +71,12 @@ class GaitTracker:
         # Later stages read the thigh whenever it is there, but never the foot.
         self._driving = {"shank", "thigh", *(column.partition("_")[0] for column in self.needs)}
         self.stand_in = estimates.stand_in  # the stream that sets the pace if the IMU stops
-        self._ahead: deque[_Prepared] = deque()
 
     def update(self, frame: Frame) -> GaitState:
         try:
-            return self._state(*(self._ahead.popleft() if self._ahead else self._prepared(frame)))
+            return self._state(*self._prepared(frame))
         except PartError as error:
             return GaitState(stamp_ns=frame.stamp_ns, problem=str(error))
-
-    def foresee(self, frames: Sequence[Frame]) -> list[Frame]:
-        """Runs the network ahead. `update` must then be given these very frames.
-
-        Returns them straightened. No plug-in may be among the methods, since it could fail.
-        """
-        self._ahead.extend(map(self._prepared, frames))
-        straight = [prepared[0] for prepared in self._ahead]
-        self._estimates.held.foresee(straight)
-        return straight
 
     def catch_up(self) -> None:
         """Does, in spare time, work that would otherwise hold up a later frame."""

@@ -27,7 +27,7 @@ class Pipeline(Loop):
         """`absent` are the profile's streams that a recording lacks. `changes` are made again."""
         self._tuning = tuning = Tuning(changes)
         self.tracker = tracker = GaitTracker(profile, tuning)
-        self._classifier = classifier = IntentClassifier(profile, tuning)
+        classifier = IntentClassifier(profile, tuning)
         control = ActuatorControl(profile, arm, absent, tuning)
         super().__init__(profile, tracker, classifier, control, tuning.made)
         self.needs = tracker.needs + classifier.needs + control.needs
@@ -37,14 +37,12 @@ class Pipeline(Loop):
     def update_all(self, frames: Iterable[Frame]) -> Iterator[Row]:
         """The rows that `update` gives, sooner, by taking a block of frames at a time.
 
-        Each network runs ahead over the block, which halves the time. Each stage then takes the
-        whole block in turn, which keeps it in the processor's caches and saves a tenth more.
+        Each stage takes the whole block in turn, which keeps it in the processor's caches.
         """
         frames = iter(frames)
         if self._has_plug_ins:  # which may fail, or share a state between stages
             yield from map(self.update, frames)
         while block := list(islice(frames, _BLOCK_FRAMES)):
-            self._classifier.foresee(self.tracker.foresee(block))
             if self._tuning.may_change_by(max(frame.stamp_ns for frame in block)):
                 yield from map(self.update, block)  # which tells a change in its own row
                 continue

@@ -1,6 +1,5 @@
 """The intent stage: runs the methods that a profile chooses."""
 
-from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -80,8 +79,3 @@ class IntentClassifier:
             mode_probabilities=mode.probabilities,
             events=(Event(EventKind.STUMBLE, stamp_ns, stamp_ns),) if began else (),
         )
-
-    def foresee(self, straight: Sequence[Frame]) -> None:
-        """Runs the networks ahead, on the frames that `update` will be given, straightened."""
-        for tuned in self._methods.values():
-            tuned.held.foresee(straight)

@@ -1,7 +1,7 @@
 """The shank's and thigh's motion in the walking plane, at a model's rate."""
 
-from gait_core.filters import Resampler
 from gait_core.samples import Frame, sagittal_columns
+from gait_kernel import Resampler
 
 SHANK, THIGH = sagittal_columns("shank"), sagittal_columns("thigh")
 

@@ -1,10 +1,11 @@
 """A foot pitch for a powered ankle to follow, from the shank's rate alone (Al Kouzbary 2021)."""
 
-from gait_core.filters import LowPass, Resampler
-from gait_core.models import Model, Stream
+from gait_core.filters import LowPass
+from gait_core.models import Model
 from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_estimation.model_files import gait_model
+from gait_kernel import Resampler
 
 RATE_HZ = 130.0
 _CUTOFF_HZ = 10.0
@@ -24,7 +25,7 @@ class Narx:
     needs = ("shank_gyro_y",)
 
     def __init__(self, _: Profile, model: Model) -> None:
-        self._run = Stream(model).step
+        self._run = model.stream()
         self._input = NarxInput()
         self._pitch_rad = 0.0
 

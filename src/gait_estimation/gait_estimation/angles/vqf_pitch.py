@@ -6,10 +6,10 @@ from operator import itemgetter
 import numpy as np
 from vqf import VQF
 
-from gait_core.filters import Resampler
 from gait_core.frames import pitch_rad
 from gait_core.profile import Profile
 from gait_core.samples import Frame, imu_columns, sagittal_columns
+from gait_kernel import Resampler
 
 _FILTER_RATE_HZ = 100.0  # VQF needs a steady rate
 _SIX_AXES = struct.Struct("6d")  # quicker than assigning to an array

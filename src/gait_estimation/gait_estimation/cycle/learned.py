@@ -2,11 +2,9 @@
 
 import math
 from collections import deque
-from functools import partial
 
 from gait_core.models import Model
 from gait_core.networks.leg_input import LegInput
-from gait_core.networks.leg_network import LegNetwork
 from gait_core.profile import Profile
 from gait_core.samples import NS_PER_S, Frame, sagittal_columns, to_ns
 from gait_core.states import Event, EventKind, GaitState, Phase
@@ -30,24 +28,14 @@ _MIN_SWING_NS = 150_000_000
 _MAX_FIRST_TOE_OFF_AGE_NS = 800_000_000
 
 
-def _features(has_accel: float, takes_thigh: bool, leg: list[float]) -> list[float]:
-    rate, accel, _ = net.INPUT_SCALES
-    row = [leg[0] * rate, leg[1] * accel, leg[2] * accel, has_accel]
-    if takes_thigh:
-        row += (leg[3] * rate, leg[4] * accel, leg[5] * accel, leg[6])
-    return row
-
-
 class LearnedEstimator:
     def __init__(self, profile: Profile, model: Model) -> None:
         rate_only, use_thigh = profile.gait.estimator == "learned_rate_only", profile.gait.use_thigh
         self.needs = sagittal_columns("shank")[: 1 if rate_only else 3]
         use_thigh = use_thigh and not rate_only and model.card.parameters.get("thigh", False)
-        self.leg_network = LegNetwork(
-            model,
-            LegInput(model.card.rate_hz, use_thigh, rate_only),
-            partial(_features, float(not rate_only), "thigh" in model.card.parameters),
-        )
+        self._leg = LegInput(model.card.rate_hz, use_thigh, rate_only)
+        self._network = model.stream()
+        self._has_accel, self._takes_thigh = float(not rate_only), "thigh" in model.card.parameters
         self._swings = SwingWatch(1 / model.card.rate_hz)
         self._step_ns = to_ns(1 / model.card.rate_hz)
         self._trim = CycleTrim()
@@ -65,11 +53,12 @@ class LearnedEstimator:
 
     def update(self, frame: Frame) -> GaitState:
         now_ns = frame.stamp_ns
-        steps = self.leg_network.update(frame)
-        pending_s = self.leg_network.pending_s
+        steps = self._leg.update(frame)
+        pending_s = self._leg.resampler.pending_s
         step_ns = now_ns - to_ns(pending_s) - len(steps) * self._step_ns
         events = []
-        for leg, self._output in steps:
+        for leg in steps:
+            self._output = self._network(self._features(leg))
             step_ns += self._step_ns
             for kind, at_ns in self._step(leg[0], step_ns):
                 events.append(Event(kind, at_ns, now_ns))
@@ -98,6 +87,13 @@ class LearnedEstimator:
             foot_pitch_rad=output[net.FOOT_PITCH],
             events=tuple(events),
         )
+
+    def _features(self, leg: list[float]) -> list[float]:
+        rate, accel, _ = net.INPUT_SCALES
+        row = [leg[0] * rate, leg[1] * accel, leg[2] * accel, self._has_accel]
+        if self._takes_thigh:
+            row += (leg[3] * rate, leg[4] * accel, leg[5] * accel, leg[6])
+        return row
 
     def _step(self, rate_rad_s: float, step_ns: int) -> list[tuple[EventKind, int]]:
         output = self._output

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gait_core.filters import Resampler
 from gait_core.models import Model
 from gait_core.profile import Profile
 from gait_core.samples import Frame, Sample
 from gait_core.states import GaitState, Phase
 from gait_estimation.model_files import phases_model
+from gait_kernel import Resampler
 
 PHASES = (*tuple(Phase)[:4], Phase.SWING)
 DEAD_BAND_V = 0.015

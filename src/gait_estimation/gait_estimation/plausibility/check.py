@@ -8,7 +8,6 @@ from operator import itemgetter
 
 import numpy as np
 
-from gait_core.filters import Resampler
 from gait_core.samples import IMU_AXES, Frame, imu_columns, sagittal_columns
 from gait_estimation.plausibility import findings
 from gait_estimation.plausibility.findings import Evidence, Finding
@@ -21,6 +20,7 @@ from gait_estimation.plausibility.one_imu import (
     examine_foot,
     examine_imu,
 )
+from gait_kernel import Resampler
 
 _MAX_GAP_NS = 110_000_000
 # Samples between two looks. It looks less often once it has seen enough good walking.

@@ -4,7 +4,6 @@ import math
 
 from gait_core.models import Model
 from gait_core.networks.leg_input import SHANK
-from gait_core.networks.leg_network import LegNetwork
 from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_core.states import EventKind, GaitState, Mode
@@ -105,11 +104,9 @@ class LearnedMode:
 
     def __init__(self, profile: Profile, model: Model) -> None:
         use_thigh = profile.intent.use_thigh
-        self.leg_network = LegNetwork(
-            model,
-            LegLessTurns(RATE_HZ, use_thigh and model.card.parameters["thigh"]),
-            ModeFeatures(model.card.parameters.get("less_offset", False)).step,
-        )
+        self._leg = LegLessTurns(RATE_HZ, use_thigh and model.card.parameters["thigh"])
+        self._features = ModeFeatures(model.card.parameters.get("less_offset", False))
+        self._network = model.stream()
         self._slope = SlopeMeter(RATE_HZ)
         self._missed_stairs = _MissedStairs()
         self._chances: list[float] = []
@@ -121,9 +118,9 @@ class LearnedMode:
         return intent_model("mode", profile)
 
     def update(self, frame: Frame, gait: GaitState) -> ModeVerdict:
-        for leg, logits in self.leg_network.update(frame):
+        for leg in self._leg.update(frame):
             self._slope.update(leg[:3], gait.gait_percent, leg[3:6] if leg[6] else ())
-            self._weigh(logits)
+            self._weigh(self._network(self._features.step(leg)))
         if self._steps < _FIRST_VERDICT_STEPS and not gait.walking:
             return ModeVerdict()
         measured = self._slope.slope_rad is not None

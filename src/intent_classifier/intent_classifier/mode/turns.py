@@ -10,9 +10,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from vqf import VQF
 
-from gait_core.filters import Resampler
 from gait_core.networks.leg_input import LegInput
 from gait_core.samples import Frame
+from gait_kernel import Resampler
 
 _SHANK, _THIGH = (
     (f"{segment}_gyro_x", f"{segment}_gyro_z", f"{segment}_accel_y")

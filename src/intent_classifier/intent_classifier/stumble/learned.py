@@ -5,7 +5,6 @@ from operator import mul
 
 from gait_core.models import Model
 from gait_core.networks.leg_input import SHANK, LegInput
-from gait_core.networks.leg_network import LegNetwork
 from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_core.states import GaitState
@@ -47,17 +46,13 @@ class Latch:
         return self._on
 
 
-def _scaled(leg: list[float]) -> list[float]:
-    return list(map(mul, leg, INPUT_SCALES))
-
-
 class LearnedStumble:
     needs = SHANK
 
     def __init__(self, profile: Profile, model: Model) -> None:
         use_thigh = profile.intent.use_thigh
-        leg = LegInput(model.card.rate_hz, use_thigh and model.card.parameters["thigh"])
-        self.leg_network = LegNetwork(model, leg, _scaled)
+        self._leg = LegInput(model.card.rate_hz, use_thigh and model.card.parameters["thigh"])
+        self._network = model.stream()
         self._alarm = Alarm(model.card.rate_hz, profile.intent.stumble_threshold)
         self._walking_until_ns = -math.inf
         self._landing, self._latch = Landing(), Latch()
@@ -70,7 +65,8 @@ class LearnedStumble:
         alarm = False
         if gait.walking is not False:
             self._walking_until_ns = frame.stamp_ns + _STILL_WALKING_NS
-        for leg, (logit,) in self.leg_network.update(frame):
+        for leg in self._leg.update(frame):
+            (logit,) = self._network(tuple(map(mul, leg, INPUT_SCALES)))
             idle = frame.stamp_ns > self._walking_until_ns
             doubt = self._landing.doubt(leg[0], gait.gait_percent)
             alarm |= self._alarm.step(logit - _IDLE_DOUBT * idle, doubt)

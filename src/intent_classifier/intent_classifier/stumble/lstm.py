@@ -2,11 +2,11 @@
 
 from collections import deque
 
-from gait_core.filters import Resampler
 from gait_core.models import Model
 from gait_core.profile import Profile
 from gait_core.samples import Frame, imu_columns
 from gait_core.states import GaitState
+from gait_kernel import Resampler
 from intent_classifier.model_files import intent_model
 from intent_classifier.protocols import Verdict
 
