@@ -1,12 +1,12 @@
 """A lab labels its trials, trains on them, and adapts the detector to a wearer."""
 
 import numpy as np
-import onnx
 import pytest
 import yaml
 
 from gait_core.errors import UserError
 from gait_core.models import read_model
+from gait_core.networks.weights import recurrent_layers
 from gait_training.training.contract import Options
 from gait_training.training.recurrent import restore, run_whole
 from gait_training.training.tasks import train
@@ -116,7 +116,8 @@ def test_a_network_comes_back_whole_from_its_file():
     for row in rows:
         output, state = model.run(row, state)
         expected.append(output)
-    assert run_whole(restore(onnx.load(path)), rows) == pytest.approx(np.array(expected), abs=1e-3)
+    network = restore(recurrent_layers(path.read_bytes()))
+    assert run_whole(network, rows) == pytest.approx(np.array(expected), abs=1e-3)
 
 
 def test_a_wearers_walk_adapts_the_shipped_model(gaitloop, tmp_path):

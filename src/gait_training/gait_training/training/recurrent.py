@@ -9,7 +9,7 @@ import onnx
 import torch
 from torch import Tensor, nn
 
-from gait_core.models import TIME_AXIS
+from gait_core.networks.weights import CELL_LIMIT, Layers
 from gait_io.recording import Floats
 from gait_training.training.contract import Progress
 from gait_training.training.muon import Muon
@@ -46,8 +46,7 @@ class _OneLane(nn.Module):
 
     def forward(self, rows: Tensor, hidden: Tensor, cell: Tensor) -> tuple[Tensor, Tensor, Tensor]:
         outputs, hidden, cell = self.network(rows[:, None], hidden, cell)
-        # A cell that only ever added would reach, after hours, sizes that training never saw.
-        return outputs[:, 0], hidden, cell.clamp(-50, 50)
+        return outputs[:, 0], hidden, cell.clamp(-CELL_LIMIT, CELL_LIMIT)
 
 
 def seeded(seed: int) -> np.random.Generator:
@@ -168,27 +167,21 @@ def run_many(network: Network, sequences: Sequence[Floats]) -> list[Floats]:
     return np.split(np.concatenate(outputs), np.cumsum([len(rows) for rows in sequences])[:-1])
 
 
-def restore(graph: onnx.ModelProto) -> Network:
-    """The network that `export` made this graph from."""
-    stored = {
-        one.name: torch.tensor(onnx.numpy_helper.to_array(one)) for one in graph.graph.initializer
-    }
-    weights = [stored[node.input[1]].T for node in graph.graph.node if node.op_type == "MatMul"]
-    (memory,) = (node for node in graph.graph.node if node.op_type == "LSTM")
-    from_input, from_state, biases = (stored[name][0] for name in memory.input[1:4])
-    network = Network(weights[0].shape[1], from_state.shape[1], weights[-1].shape[0])
+def restore(layers: Layers) -> Network:
+    """The network that `export` made these from."""
+    sense, gates, head, out = (torch.tensor(table).T for table in layers)
+    units = len(head)
+    network = Network(sense.shape[1] - 1, units, len(out))
+    enter, leave, forget, cell = gates.chunk(4)  # ONNX and PyTorch keep them in different orders
+    gates = torch.cat([enter, forget, cell, leave])
     values = {
-        name: stored[f"network.{name}"] for name in ("sense.bias", "head.0.bias", "head.2.bias")
+        "memory.weight_ih_l0": gates[:, : -units - 1],
+        "memory.weight_hh_l0": gates[:, -units - 1 : -1],
+        "memory.bias_ih_l0": gates[:, -1],
+        "memory.bias_hh_l0": torch.zeros(len(gates)),
     }
-    values |= dict(zip(("sense.weight", "head.0.weight", "head.2.weight"), weights, strict=True))
-    parts = zip(
-        ("weight_ih", "weight_hh", "bias_ih", "bias_hh"),
-        (from_input, from_state, *biases.chunk(2)),
-        strict=True,
-    )
-    for name, part in parts:  # ONNX and PyTorch keep the four gates in different orders
-        enter, leave, forget, cell = part.chunk(4)
-        values[f"memory.{name}_l0"] = torch.cat([enter, forget, cell, leave])
+    for name, table in (("sense", sense), ("head.0", head), ("head.2", out)):
+        values |= {f"{name}.weight": table[:, :-1], f"{name}.bias": table[:, -1]}
     network.load_state_dict(values)
     return network
 
@@ -211,7 +204,7 @@ def to_onnx(
             (row, *state),
             buffer,  # type: ignore[arg-type]
             input_names=["row", *(f"state_{n}" for n in range(len(state)))],
-            dynamic_axes={"row": {0: TIME_AXIS}} if over_time else None,
+            dynamic_axes={"row": {0: "steps"}} if over_time else None,
             opset_version=17,
             dynamo=False,
         )

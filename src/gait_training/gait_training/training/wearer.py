@@ -5,13 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import onnx
 import torch
 from torch import Tensor
 
 from gait_core.errors import UserError
 from gait_core.models import load_model
 from gait_core.networks.leg_input import SHANK
+from gait_core.networks.weights import recurrent_layers
 from gait_core.profile import build_profile
 from gait_training.training.contract import Options, Trained
 from gait_training.training.legs import Walk, as_recorded
@@ -44,7 +44,9 @@ def personalise(walk: Trial, options: Options) -> tuple[bytes, Report]:
         raise UserError(f"{walk.path} has no column {lacking[0]}: record the shank's IMU")
     if (strides := len(Walk.of(walk).swings)) < _MIN_STRIDES:
         raise UserError(f"{walk.path} has only {strides} strides: record a minute of plain walking")
-    rng, before = seeded(options.seed), restore(onnx.load(path))
+    if not (layers := recurrent_layers(path.read_bytes())):
+        raise UserError(f"{path} cannot be adapted: use a model from `gaitloop train stumble`")
+    rng, before = seeded(options.seed), restore(layers)
     after = copy.deepcopy(before)
 
     def loss(outputs: Tensor, targets: Tensor) -> Tensor:
