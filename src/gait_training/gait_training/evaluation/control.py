@@ -1,4 +1,4 @@
-"""The topics on which the controllers are scored. docs/control.md defines each figure."""
+"""The topics on which the controllers are scored. docs/control-figures.md defines each figure."""
 
 from collections.abc import Callable, Mapping
 from functools import partial

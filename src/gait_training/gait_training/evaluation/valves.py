@@ -50,7 +50,7 @@ def valve_controller(profile: Profile, detector: bool) -> Callable[[Frame], floa
 def judge_strides(
     time_s: Floats, closure: Floats, knee_deg: Floats, force_n: Floats
 ) -> dict[str, list[bool]]:
-    """Whether each stride's swing was free, and its stance firm. docs/control.md defines both."""
+    """Whether each swing was free, and each stance firm, as docs/control-figures.md defines."""
     found: dict[str, list[bool]] = {"free": [], "firm": []}
     for start, end in pairwise(np.searchsorted(time_s, contacts(time_s, force_n)[0])):
         valve, knee, force = closure[start:end], knee_deg[start:end], force_n[start:end]
