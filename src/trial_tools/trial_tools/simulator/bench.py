@@ -10,12 +10,14 @@ from functools import partial, reduce
 from operator import xor
 from typing import Any
 
+import numpy as np
 import periphery
 
 from gait_core.errors import UserError
 from gait_core.profile import Profile
 from gait_core.profile.sensors import OTHER_LEG, TIME_COLUMN, Channels
 from gait_core.samples import CHANNEL_PREFIXES, MARKER, NS_PER_S, stream_of
+from gait_io.recording import Floats
 from sensor_drivers.buses import timeout_units
 from sensor_drivers.chips import ADCS, IMUS, OWN_CHIPS
 from sensor_drivers.chips.ads1115 import Ads1115
@@ -24,9 +26,11 @@ from sensor_drivers.protocols import Source
 from sensor_drivers.sources import make_source
 from trial_tools.simulator import chips, joint_chips
 from trial_tools.simulator.faults import FailingSource
-from trial_tools.simulator.feed import Feed, Felt
+from trial_tools.simulator.feed import Feed, Felt, felt_over, signal_of
 
 _CORAL_WAITS_S = 0.5  # its kernel does, for a bus that is never free, whatever timeout was set
+_PROBE_V = 3.3
+_AHEAD_MS = 2048
 
 
 def _imu_twin(name: str) -> tuple[Any, int]:
@@ -56,14 +60,12 @@ class I2cBus:
                 raise OSError(errno.ETIMEDOUT, os.strerror(errno.ETIMEDOUT))
         if address not in self.chips:
             raise OSError(errno.EREMOTEIO, os.strerror(errno.EREMOTEIO))
-        first, *replies = messages
-        count = 0
-        for reply in replies:
-            count += len(reply.data)
-        data = self.chips[address].transfer(bytes(first.data), count)
+        written, reply = messages[0].data, messages[-1]
+        count = len(reply.data) if reply.read else 0
+        data = self.chips[address].transfer(bytes(written), count)
         if self.wire_hz < math.inf:
-            self.sleep(9 * (len(messages) + len(first.data) + count) / self.wire_hz)
-        for reply in replies:
+            self.sleep(9 * (len(messages) + len(written) + count) / self.wire_hz)
+        if count:
             reply.data = data
 
     def close(self) -> None:
@@ -158,7 +160,7 @@ class SimulatedBuses:
                 imu = getattr(sensors.imu, stream.removeprefix("imu/"))
                 make, identity = _imu_twin(imu.chip)
                 chip = self.i2c(imu.bus).chips[imu.address] = make(
-                    partial(self._feed.at, stream), clock, identity
+                    signal_of(self._feed, stream), clock, identity
                 )
                 self.chips[stream] = [chip]
             elif stream == MARKER:
@@ -233,18 +235,27 @@ class _Inputs:
     """The volts on one converter's inputs, which several groups of sensors may share."""
 
     def __init__(self, feed: Felt, first: int, count: int) -> None:
-        self.groups: dict[str, Channels] = {}
         self._feed, self._inputs = feed, range(first, first + count)
+        self.groups: dict[str, Channels] = {}
+        self._from_ms, self._rows = 0, np.zeros((0, count))
         self._last: tuple[int, list[float]] = (-1, [])
 
     def __call__(self, time_s: float) -> list[float]:
-        if self._last[0] != (millisecond := round(1000 * time_s)):  # one look serves a whole scan
-            volts = {}
-            for stream, group in self.groups.items():
-                volts[group.probe_input] = 3.3
-                volts.update(zip(group.wired_inputs(), self._feed.at(stream, time_s), strict=True))
-            self._last = (millisecond, [volts.get(one, 0.0) for one in self._inputs])
+        if self._last[0] != (now_ms := round(1000 * time_s)):  # one look serves a whole scan
+            if not 0 <= now_ms - self._from_ms < len(self._rows):
+                self._from_ms, self._rows = now_ms, self._look(now_ms)
+            self._last = now_ms, self._rows[now_ms - self._from_ms].tolist()
         return self._last[1]
+
+    def _look(self, from_ms: int) -> Floats:
+        """A row for each millisecond, as far as the walk is known."""
+        times_s = (from_ms + np.arange(_AHEAD_MS if isinstance(self._feed, Feed) else 1)) / 1000
+        volts = {}
+        for stream, group in self.groups.items():
+            volts[group.probe_input] = np.full_like(times_s, _PROBE_V)
+            felt = felt_over(signal_of(self._feed, stream), times_s)
+            volts.update(zip(group.wired_inputs(), felt.T, strict=True))
+        return np.column_stack([volts.get(one, 0 * times_s) for one in self._inputs])
 
 
 def simulated_source(

@@ -10,15 +10,24 @@ import os
 import random
 import struct
 from collections.abc import Callable, Sequence
+from functools import cache
 from itertools import cycle
 
 import numpy as np
+from numpy.typing import NDArray
+
+from gait_io.recording import Floats
+from trial_tools.simulator.feed import Track, felt_over
 
 Clock = Callable[[], float]
 Signal = Callable[[float], Sequence[float]]  # takes a time
+Ticks = NDArray[np.int64]  # samples, counted from time 0
 
 _G_M_S2 = 9.80665
 _NOISE_DRAWS = 4093  # a prime, so that no axis repeats any sooner
+_SAMPLE = struct.Struct("<6h")  # an IMU's counts: the gyro's, and then the accelerometer's
+_SAMPLES_AHEAD = 2048
+_FIFO_SAMPLES = 682
 _RESPONSE_STEPS, _RESPONSE_CYCLES = 120, 1.5
 _DECAY_PER_HZ = math.pi * math.sqrt(2)
 # By its rate, how far an LSM6DS3TR-C's gyro lags a 20 Hz motion, from ST's AN5130.
@@ -34,7 +43,8 @@ class SimulatedChip:
         self.no_answer_errno = errno.EREMOTEIO
         draws = random.Random(0)
         # Drawn ahead, since the loop is timed with its simulated chips in it.
-        self._noise = cycle([draws.gauss(0, 0.7) for _ in range(_NOISE_DRAWS)])
+        self._draws = np.array([draws.gauss(0, 0.7) for _ in range(_NOISE_DRAWS)])
+        self._noise = cycle(self._draws.tolist())
         self.power_on()
 
     def power_on(self) -> None:
@@ -51,6 +61,7 @@ class I2cChip(SimulatedChip):
             raise OSError(self.no_answer_errno, os.strerror(self.no_answer_errno))
         if len(written) > 1:
             self.write(written[0], written[1:])
+            self._settle()
         return self.read(written[0], count) if count else b""
 
     def write(self, register: int, data: bytes) -> None:
@@ -59,48 +70,67 @@ class I2cChip(SimulatedChip):
     def read(self, register: int, count: int) -> bytes:
         raise NotImplementedError
 
+    def _settle(self) -> None:
+        """Forgets whatever it had worked out from its settings."""
+
 
 class Imu(I2cChip):
     """Its filters are second-order Butterworth ones, at the cut-offs that its registers choose.
 
     They only delay, which is quick to compute and all that they do to a walk, unless `smoothing`.
     Where the maker states a delay, they have that one.
+
+    A real chip's sampling costs the loop nothing, so the samples of a walk that is known ahead are
+    worked out many at a time.
     """
 
     def __init__(self, signal: Signal, clock: Clock, identity: int) -> None:
         self.identity, self.smoothing = identity, False
-        self._last = [0] * 6
+        self._last = bytes(_SAMPLE.size)
         super().__init__(signal, clock)
 
     def power_on(self) -> None:
         self.memory = bytearray(128)
         self._sampled = -1
+        self._settle()
 
     def write(self, register: int, data: bytes) -> None:
         self.memory[register : register + len(data)] = data
+
+    def _settle(self) -> None:
+        # The signal that they are of, the tick of the first, and the samples.
+        self._ahead: tuple[Signal | None, int, bytes] = (None, 0, b"")
 
     def _new_counts(self, rate_hz: float, per_deg_s: float, per_g: float) -> list[int] | None:
         """The latest sample, if the chip has taken one since it was last asked."""
         tick = math.floor(self.clock() * rate_hz)
         if not rate_hz or tick == self._sampled:
             return None
-        self._sampled = tick
-        if not self.stuck:
-            gyro_hz, accel_hz = self._cut_offs_hz(rate_hz)
-            gyro_s, accel_s = self._delays_s(rate_hz, gyro_hz, accel_hz)
-            felt = self._filtered(tick / rate_hz - gyro_s, gyro_hz)
-            if accel_hz != gyro_hz or accel_s != gyro_s:
-                felt = [*felt[:3], *self._filtered(tick / rate_hz - accel_s, accel_hz)[3:]]
-            self._last = self._rate_counts(felt, per_deg_s)
-            for accel_m_s2 in felt[3:]:
-                self._last.append(self._counts(accel_m_s2 / _G_M_S2 * per_g, -32768, 32767))
-        return self._last
+        return list(_SAMPLE.unpack(self._take(tick, 1, rate_hz, per_deg_s, per_g)))
 
-    def _rate_counts(self, felt: Sequence[float], per_deg_s: float) -> list[int]:
-        counts = []
-        for rate_rad_s in felt[:3]:
-            counts.append(self._counts(math.degrees(rate_rad_s) * per_deg_s, -32768, 32767))
-        return counts
+    def _take(self, tick: int, count: int, rate_hz: float, per_deg_s: float, per_g: float) -> bytes:
+        """That many samples, of which the last is the one of that tick."""
+        self._sampled = tick
+        if self.stuck:
+            return self._last * count
+        signal, first, samples = self._ahead
+        end = (tick + 1 - first) * _SAMPLE.size
+        if signal is not self.signal or not count * _SAMPLE.size <= end <= len(samples):
+            first, end = tick + 1 - count, count * _SAMPLE.size
+            ticks = np.arange(first, tick + 1 + _SAMPLES_AHEAD * isinstance(self.signal, Track))
+            samples = self._sample(ticks, rate_hz, per_deg_s, per_g)
+            self._ahead = self.signal, first, samples
+        self._last = samples[end - _SAMPLE.size : end]
+        return samples[end - count * _SAMPLE.size : end]
+
+    def _sample(self, ticks: Ticks, rate_hz: float, per_deg_s: float, per_g: float) -> bytes:
+        gyro_hz, accel_hz = self._cut_offs_hz(rate_hz)
+        gyro_s, accel_s = self._delays_s(rate_hz, gyro_hz, accel_hz)
+        counts = self._draws.take(6 * ticks[:, None] % _NOISE_DRAWS + np.arange(6), mode="wrap")
+        times_s = ticks / rate_hz
+        counts[:, :3] += math.degrees(per_deg_s) * self._filtered(times_s - gyro_s, gyro_hz)[:, :3]
+        counts[:, 3:] += per_g / _G_M_S2 * self._filtered(times_s - accel_s, accel_hz)[:, 3:]
+        return bytes(counts.round().clip(-32768, 32767).astype("<i2").tobytes())
 
     def _cut_offs_hz(self, rate_hz: float) -> tuple[float, float]:
         """The gyro's and the accelerometer's."""
@@ -109,15 +139,15 @@ class Imu(I2cChip):
     def _delays_s(self, rate_hz: float, gyro_hz: float, accel_hz: float) -> tuple[float, float]:
         return 1 / (_DECAY_PER_HZ * gyro_hz), 1 / (_DECAY_PER_HZ * accel_hz)
 
-    def _filtered(self, felt_s: float, cut_off_hz: float) -> Sequence[float]:
-        """`felt_s` is the time less the delay."""
+    def _filtered(self, felt_s: Floats, cut_off_hz: float) -> Floats:
+        """A row for each of `felt_s`, which are times less the delay."""
         if not self.smoothing:
-            return self.signal(felt_s)
+            return felt_over(self.signal, felt_s)
         decay = _DECAY_PER_HZ * cut_off_hz
-        time_s = felt_s + 1 / decay
         ages_s = np.linspace(0, _RESPONSE_CYCLES / cut_off_hz, _RESPONSE_STEPS)
         weights = np.exp(-decay * ages_s) * np.sin(decay * ages_s)
-        return list(weights @ [self.signal(time_s - age_s) for age_s in ages_s] / weights.sum())
+        felt = felt_over(self.signal, np.subtract.outer(felt_s + 1 / decay, ages_s).ravel())
+        return np.asarray(weights @ felt.reshape(len(felt_s), len(ages_s), -1) / weights.sum())
 
     def _burst(self, register: int, count: int, increments: int) -> bytes:
         return bytes(
@@ -131,7 +161,7 @@ class Lsm6ds3(Imu):
     def power_on(self) -> None:
         super().power_on()
         self.memory[0x0F], self.memory[0x12] = self.identity, 0x04
-        self.fifo, self._queued, self._words_read = bytearray(), 0, 0
+        self.fifo, self._words_read = bytearray(), 0
         self._mode_is_new = False
 
     def write(self, register: int, data: bytes) -> None:
@@ -140,9 +170,13 @@ class Lsm6ds3(Imu):
             self.power_on()
         self.memory[0x12] &= 0x7F  # rebooting the trim clears its own bit
         if register == 0x0A:
-            self._queued, self._mode_is_new = math.floor(self.clock() * self._rate_hz()), True
+            self._sampled, self._mode_is_new = math.floor(self.clock() * self._rate_hz()), True
             if not data[0] & 7:  # bypass
                 self.fifo, self._words_read = bytearray(), 0
+
+    def _settle(self) -> None:
+        super()._settle()
+        self._sampling: tuple[float, float, float] | None = None
 
     def _rate_hz(self) -> float:
         return (0, 12.5, 26, 52, 104, 208, 416, 833, 1660)[min(self.memory[0x10:0x12]) >> 4]
@@ -174,41 +208,39 @@ class Lsm6ds3(Imu):
             gyro_s += 1 / (_DECAY_PER_HZ * self._chosen_hz())
         return gyro_s, 1 / (_DECAY_PER_HZ * accel_hz)
 
-    def _read_fifo(self, register: int, count: int, per_deg_s: float) -> bytes:
-        """Only as it is when the gyro alone fills it, continuously and at its own rate.
-
-        A word taken out of `fifo` is lost as real chips lose one, with FIFO_PATTERN none the wiser.
-        """
-        if register == 0x3E:
-            data, self.fifo = self.fifo[:count], self.fifo[count:]
-            self._words_read += count // 2
-            return bytes(data).ljust(count, b"\0")
-        rate_hz, overrun = self._rate_hz(), False
-        if (self.memory[0x08], self.memory[0x0A]) == (0x08, self.memory[0x11] >> 4 << 3 | 6):
-            now = math.floor(self.clock() * rate_hz)
-            for tick in range(max(self._queued, now - 682) + 1, now + 1):
-                if not self.stuck:
-                    felt_s = tick / rate_hz - _GYRO_LAGS_DEG[round(rate_hz)] / 360 / 20
-                    felt = self._filtered(felt_s, 0.32 * rate_hz)
-                    self._last[:3] = self._rate_counts(felt, per_deg_s)
-                # The first sample after a change of mode may hold anything.
-                self.fifo += (
-                    b"\x55" * 6 if self._mode_is_new else struct.pack("<3h", *self._last[:3])
-                )
-                self._mode_is_new = False
-            self._queued, overrun = now, len(self.fifo) >= 6 * 682
-        words = min(len(self.fifo) // 2, 2047)
-        flags = 0x4000 * overrun | 0x1000 * (not words)
-        return struct.pack("<2H", words | flags, self._words_read % 3)[:count]
-
-    def read(self, register: int, count: int) -> bytes:
+    def _work_out_sampling(self) -> tuple[float, float, float]:
+        """Its rate, and its counts for one °/s and for one g."""
         gyro = self.memory[0x11]
         mdps = 4.375 if gyro & 0x02 else (8.75, 17.5, 35, 70)[gyro >> 2 & 3]
-        if register in (0x3A, 0x3E) and self.identity in (0x69, 0x6A):
-            return self._read_fifo(register, count, 1000 / mdps)
-        if counts := self._new_counts(self._rate_hz(), 1000 / mdps, 1000 / self._mg()):
-            self.memory[0x22:0x2E] = struct.pack("<6h", *counts)
-            self.memory[0x1E] = 0x03
+        self._has_fifo = self.identity in (0x69, 0x6A)
+        # Only as it is when the gyro alone fills it, continuously and at its own rate.
+        self._queues = (self.memory[0x08], self.memory[0x0A]) == (0x08, gyro >> 4 << 3 | 6)
+        self._sampling = self._rate_hz(), 1000 / mdps, 1000 / self._mg()
+        return self._sampling
+
+    def _queue(self, samples: bytes) -> None:
+        """A word taken out of `fifo` is lost as on real chips, with FIFO_PATTERN none the wiser."""
+        for at in range(0, len(samples), _SAMPLE.size):
+            # The first sample after a change of mode may hold anything.
+            self.fifo += b"\x55" * 6 if self._mode_is_new else samples[at : at + 6]
+            self._mode_is_new = False
+
+    def read(self, register: int, count: int) -> bytes:
+        sampling = self._sampling or self._work_out_sampling()
+        if register == 0x3E and self._has_fifo:
+            data, self.fifo = bytes(self.fifo[:count]), self.fifo[count:]
+            self._words_read += count // 2
+            return data.ljust(count, b"\0")
+        if sampling[0] and (tick := math.floor(self.clock() * sampling[0])) != self._sampled:
+            new = min(max(tick - self._sampled, 1), _FIFO_SAMPLES) if self._queues else 1
+            samples = self._take(tick, new, *sampling)
+            self.memory[0x22:0x2E], self.memory[0x1E] = self._last, 0x03
+            if self._queues:
+                self._queue(samples)
+        if register == 0x3A and self._has_fifo:
+            words = min(len(self.fifo) // 2, 2047)
+            flags = 0x4000 * (words >= 3 * _FIFO_SAMPLES) | 0x1000 * (not words)
+            return struct.pack("<2H", words | flags, self._words_read % 3)[:count]
         data = self._burst(register, count, self.memory[0x12] & 0x04)
         if register in (0x22, 0x28):  # each flag clears when its own data is read
             self.memory[0x1E] &= 0 if register == 0x22 else 0x02
@@ -324,6 +356,18 @@ class Ads1115(I2cChip):
         return struct.pack(">H", self.config) if register == 1 else struct.pack(">h", self._result)
 
 
+@cache
+def _request(data: bytes) -> tuple[bool, int, int] | None:
+    """Whether it is single-ended, its channel, and the clocks that are left for the answer.
+
+    After the start bit and four more, an MCP takes one clock to sample.
+    """
+    sent = f"{int.from_bytes(data):0{8 * len(data)}b}"
+    if not 0 <= (start := sent.find("1")) <= len(sent) - 6:
+        return None
+    return sent[start + 1] == "1", int(sent[start + 2 : start + 5], 2), len(sent) - start - 6
+
+
 class Mcp(SimulatedChip):
     """An MCP3008 or MCP3208, bit by bit. Its signal is the volts on its eight inputs."""
 
@@ -334,20 +378,16 @@ class Mcp(SimulatedChip):
         self._held: dict[int, int] = {}
 
     def transfer(self, data: bytes) -> bytes:
-        sent = f"{int.from_bytes(data):0{8 * len(data)}b}"
-        reply, start = self.floating * len(sent), sent.find("1")
-        if start >= 0 and not self.unplugged:
-            channel = int(sent[start + 2 : start + 5], 2)
-            if not (self.stuck and channel in self._held):
-                volts = self.signal(self.clock())
-                across_v = volts[channel] - (0 if sent[start + 1] == "1" else volts[channel ^ 1])
-                full = 2**self._bits
-                self._held[channel] = self._counts(across_v / self._reference_v * full, 0, full - 1)
-            # After the start and four more bits, one clock to sample, a null bit, and the result.
-            reply = f"{reply[: start + 6]}0{self._held[channel]:0{self._bits}b}".ljust(
-                len(sent), "0"
-            )
-        return int(reply[: len(sent)], 2).to_bytes(len(data))
+        floating = (1 << 8 * len(data)) - 1 if self.floating == "1" else 0
+        if self.unplugged or not (request := _request(data)):
+            return floating.to_bytes(len(data))
+        single_ended, channel, clocks_left = request
+        if not (self.stuck and channel in self._held):
+            volts, full = self.signal(self.clock()), 1 << self._bits
+            across_v = volts[channel] if single_ended else volts[channel] - volts[channel ^ 1]
+            self._held[channel] = self._counts(across_v / self._reference_v * full, 0, full - 1)
+        driven = self._held[channel] << clocks_left >> 1 + self._bits  # a null bit comes first
+        return (floating >> clocks_left << clocks_left | driven).to_bytes(len(data))
 
     def close(self) -> None:
         """There is nothing to let go of."""

@@ -2,8 +2,9 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, Protocol, cast
 
@@ -82,6 +83,36 @@ class Feed:
             before = cells[at - width]
             values.append(before + share * (cells[at] - before))
         return values
+
+    def over(self, stream: str, times_s: Floats) -> Floats:
+        """A row of what `at` gives for each time."""
+        grid, known_s = self._grids[stream], np.asarray(self._tables[stream][0])
+        rows = np.interp(times_s.clip(0) % self.duration_s, known_s, np.arange(len(known_s)))
+        whole = rows.astype(int)
+        before, after = grid[whole, 1:], grid.take(whole + 1, axis=0, mode="clip")[:, 1:]
+        return np.asarray(before + (rows - whole)[:, None] * (after - before))
+
+
+@dataclass(frozen=True)
+class Track:
+    """One stream of a feed, as a chip's signal. Unlike a live wearer's, its future is known."""
+
+    feed: Feed
+    stream: str
+
+    def __call__(self, time_s: float) -> list[float]:
+        return self.feed.at(self.stream, time_s)
+
+
+def signal_of(feed: Felt, stream: str) -> Callable[[float], Sequence[float]]:
+    return Track(feed, stream) if isinstance(feed, Feed) else partial(feed.at, stream)
+
+
+def felt_over(signal: Callable[[float], Sequence[float]], times_s: Floats) -> Floats:
+    """A row for each time."""
+    if isinstance(signal, Track):
+        return signal.feed.over(signal.stream, times_s)
+    return np.array([signal(time_s) for time_s in times_s.tolist()], float)
 
 
 def _grids(profile: Profile) -> dict[str, Floats]:

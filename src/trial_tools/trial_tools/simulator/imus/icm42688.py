@@ -5,8 +5,10 @@ Its filters are the datasheet's second-order ones.
 
 import math
 import struct
-from collections.abc import Sequence
 
+import numpy as np
+
+from gait_io.recording import Floats
 from trial_tools.simulator.chips import Imu
 
 _RATES_HZ = {3: 8000, 4: 4000, 5: 2000, 6: 1000, 7: 200, 8: 100, 9: 50, 10: 25, 11: 12.5, 15: 500}
@@ -47,12 +49,12 @@ class Icm42688(Imu):
         pace, (accel, gyro) = max(rate_hz, 400) / 1000, divmod(self.memory[0x52], 16)
         return _DELAYS_S[gyro] / pace, _DELAYS_S[accel] / pace
 
-    def _filtered(self, felt_s: float, cut_off_hz: float) -> Sequence[float]:
-        felt = list(super()._filtered(felt_s, cut_off_hz))
+    def _filtered(self, felt_s: Floats, cut_off_hz: float) -> Floats:
+        felt = super()._filtered(felt_s, cut_off_hz)
         if self.memory[0x4D] >> 6 != 1:  # each axis of the gyro freezes while it switches range
-            for axis, before in enumerate(super()._filtered(felt_s - _SWITCH_S, cut_off_hz)[:3]):
-                if (abs(before) > _SWITCHES_AT_RAD_S) != (abs(felt[axis]) > _SWITCHES_AT_RAD_S):
-                    felt[axis] = math.copysign(_SWITCHES_AT_RAD_S, before)
+            now, before = felt[:, :3], super()._filtered(felt_s - _SWITCH_S, cut_off_hz)[:, :3]
+            switching = (abs(before) > _SWITCHES_AT_RAD_S) != (abs(now) > _SWITCHES_AT_RAD_S)
+            now[switching] = np.copysign(_SWITCHES_AT_RAD_S, before[switching])
         return felt
 
     def read(self, register: int, count: int) -> bytes:
