@@ -4,7 +4,6 @@ import errno
 import fcntl
 import math
 from collections.abc import Callable, Sequence
-from functools import cache
 from pathlib import Path
 from typing import Protocol
 
@@ -94,17 +93,13 @@ class LinuxBuses:
         return serial.Serial(path, baud, timeout=0, exclusive=True)
 
 
-@cache
-def _pointing_at(register: int) -> periphery.I2C.Message:
-    return periphery.I2C.Message(bytes([register]))
-
-
 class Registers:
     """One chip's registers on an I2C bus."""
 
     def __init__(self, bus: I2c, address: int, bus_hz: Callable[[], float] | None = None) -> None:
         """`bus_hz` tells the speed that the bus has shown so far."""
         self._bus, self._address, self._bus_hz = bus, address, bus_hz
+        self._reads: dict[tuple[int, int], list[periphery.I2C.Message]] = {}  # used again
 
     def timed_hz(self, harmless: int) -> float:
         """The bus's speed, after reading that register often enough to show it."""
@@ -114,9 +109,11 @@ class Registers:
 
     def read(self, first: int, count: int = 1) -> bytes:
         """In one transfer, so that a burst is one coherent sample."""
-        reply = periphery.I2C.Message(bytes(count), True)
-        self._bus.transfer(self._address, [_pointing_at(first), reply])
-        return bytes(reply.data)
+        if (messages := self._reads.get((first, count))) is None:
+            reply = periphery.I2C.Message(bytes(count), True)
+            messages = self._reads[first, count] = [periphery.I2C.Message(bytes([first])), reply]
+        self._bus.transfer(self._address, messages)
+        return bytes(messages[1].data)
 
     def write(self, register: int, *data: int) -> None:
         self._bus.transfer(self._address, [periphery.I2C.Message(bytes([register, *data]))])

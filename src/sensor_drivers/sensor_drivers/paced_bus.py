@@ -38,7 +38,8 @@ class PacedBus:
         if self._fastest_hz < self._i2c_hz:
             clocks = CLOCKS_A_BYTE * sum(1 + len(message.data) for message in messages)
             self._fastest_hz = max(self._fastest_hz, clocks / took_s if took_s else math.inf)
-        self._note(took_s, failed=False)
+        if self._slow_ones or took_s >= self._slow_s:
+            self._note(took_s, failed=False)
 
     def timed_hz(self) -> float:
         """That of its fastest transfer, system call and all, and at most the profile's."""
