@@ -8,6 +8,7 @@ watches the other through a few bytes of shared memory. Neither needs ROS for th
 import math
 import mmap
 import os
+import select
 import signal
 import time
 from contextlib import suppress
@@ -23,6 +24,7 @@ _CHECK_PERIOD_S = 0.01
 _AWAY_S = (
     0.03  # without a beat, after which the guard reads the stop button in the actuator's place
 )
+_LEAST_BEATS = 5  # of the guard's own, within the timeout
 _REPEAT_PERIOD_S = 0.15  # in case a write failed, or the actuator woke just enough to undo it
 # Places in the shared memory. Each has one writer, and is a single aligned word.
 _ACTUATOR_BEAT, _GUARD_BEAT, _RESCUES, _ARMED, _STOPS = range(5)
@@ -37,9 +39,11 @@ class GuardedOutputs:
         self._rescues = self._stops = 0.0
         self._guard_ended = False
         actuator_pid = os.getpid()
+        ending, self._living = os.pipe()  # it closes when this process dies, which wakes the guard
         self.guard_pid = os.fork()
         if not self.guard_pid:
-            self._guard(actuator_pid)
+            self._guard(actuator_pid, ending)
+        os.close(ending)
 
     def __enter__(self) -> Self:
         return self
@@ -51,6 +55,7 @@ class GuardedOutputs:
             if not self._guard_ended:
                 os.kill(self.guard_pid, signal.SIGKILL)
                 os.waitpid(self.guard_pid, 0)
+            os.close(self._living)
             self._leave()
 
     def beat(self) -> str:
@@ -104,12 +109,14 @@ class GuardedOutputs:
         """Whether the guard has written the outputs since the last beat."""
         return self._shared[_RESCUES] != self._rescues
 
-    def _guard(self, actuator_pid: int) -> NoReturn:
+    def _guard(self, actuator_pid: int, ending: int) -> NoReturn:
         try:
             # Signals to a whole group or service must leave it to outlive the actuator.
             for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
                 signal.signal(number, signal.SIG_IGN)
-            rescued_s = -math.inf
+            os.close(self._living)
+            rescued_s, death = -math.inf, select.poll()
+            death.register(ending, select.POLLIN)
             while os.getppid() == actuator_pid:
                 now_s = self._shared[_GUARD_BEAT] = time.monotonic()
                 beat_s = self._shared[_ACTUATOR_BEAT]  # 0 until the actuator has started
@@ -125,7 +132,10 @@ class GuardedOutputs:
                 if hung:
                     with suppress(OSError):
                         self._outputs.indicator.show(GateState.FAULT, now_s)
-                time.sleep(_CHECK_PERIOD_S)
+                # It has nothing to do until the last beat is that old.
+                wait_s = min(beat_s + _AWAY_S - now_s, self._timeout_s / _LEAST_BEATS)
+                if death.poll(1000 * max(wait_s, _CHECK_PERIOD_S)):
+                    break
         finally:
             with suppress(OSError):
                 self.make_safe()
