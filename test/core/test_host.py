@@ -1,4 +1,5 @@
 import time
+from contextlib import ExitStack, closing
 
 import pytest
 
@@ -8,7 +9,7 @@ from bringup.assembly.planning import plan_run
 from bringup.host import Host
 from bringup.profiles import load_profile
 from gait_core.ros.node import LoopNode
-from gait_core.ros.parcels import contents
+from gait_core.ros.parcels import Inbox
 from gait_core.ros.topics import ACTUATOR_STATE, GAIT_STATE, INTENT
 from gait_core.samples import Sample
 from gait_core.screening import Screen
@@ -19,24 +20,25 @@ def test_a_node_that_crashes_is_closed_and_then_its_last_samples_go_to_the_recor
     tmp_path, domain_id
 ):
     graph = plan_run(load_profile("knee"), tmp_path, composed=False)
-    happened = []
+    happened, inboxes = [], []
 
     class Crashing(LoopNode):
         def close(self):
-            happened.append("closed")
+            happened.append(inboxes[0].collect())
 
-    def crash():
+    def crash(stack):
         with Host(graph.model_copy(update={"domain_id": domain_id})) as host:
             send = host.add(Crashing("marker", host.wiring)).sender("marker")
-            host._parcels.deliver = happened.append
+            inboxes.append(stack.enter_context(closing(Inbox(host.wiring.parcels.address))))
             send(Sample(1, {"marker": 1.0}))
             host._after_callbacks()
             raise ZeroDivisionError
 
-    with pytest.raises(ZeroDivisionError):
-        crash()
-    closed, parcel = happened
-    assert (closed, [topic for topic, _, _ in contents(parcel)]) == ("closed", ["marker"])
+    with ExitStack() as stack:
+        with pytest.raises(ZeroDivisionError):
+            crash(stack)
+        (parcel,) = inboxes[0].collect()
+    assert (happened, [topic for topic, _, _ in parcel]) == ([[]], ["marker"])
 
 
 def test_a_composed_leg_screens_each_sample_once_and_gives_the_desks_rows(

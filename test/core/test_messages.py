@@ -9,11 +9,10 @@ from builtin_interfaces.msg import Time
 from gait_msgs import msg
 from rclpy.serialization import deserialize_message, serialize_message
 from sensor_msgs.msg import JointState
-from std_msgs.msg import Header, UInt8MultiArray
+from std_msgs.msg import Header
 
 from gait_core.mounting import Mounting
 from gait_core.ros import packing
-from gait_core.ros.parcels import Parcels, contents
 from gait_core.ros.topics import TOPICS
 from gait_core.samples import Sample, imu_columns
 from gait_core.states import (
@@ -238,20 +237,6 @@ def test_a_big_endian_message_is_read_and_one_that_is_cut_short_is_dropped():
     for topic, value in usual_values(3):
         data, unpack = TOPICS[topic].pack(value), packing.unpacker(topic)
         assert [unpack(data), unpack(data[:-6]), unpack(data[:18])] == [value, None, None]
-
-
-def test_parcels_are_ros_messages_that_keep_every_message_in_order_with_its_time():
-    sent, parcels = [], Parcels("parcels", iter(range(1000)).__next__)
-    parcels.deliver = sent.append
-    messages = [(("fsr", "intent")[n % 2], n, bytes([n % 256]) * n) for n in range(400)]
-    for topic, _, data in messages:
-        parcels.adder(topic)(data)
-    parcels.send()
-    parcels.send()
-    assert len(sent) == 3
-    assert max(map(len, sent)) < 32_000
-    again = [serialize_message(deserialize_message(one, UInt8MultiArray)) for one in sent]
-    assert [one for parcel in again for one in contents(parcel + b"\0\0")] == messages
 
 
 def test_imu_messages_follow_rep_145():

@@ -11,13 +11,15 @@ import psutil
 import pytest
 import yaml
 from playwright.sync_api import expect
+from rclpy.serialization import deserialize_message
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import JointState
 from visualization_msgs.msg import Marker, MarkerArray
 
 from gait_core.samples import Sample
 from gait_core.states import ActuatorState, Command, GaitState, GateState, Intent, Mode, Phase
-from gait_views.rviz.messages import joint_state, marker_array
+from gait_views.rviz import messages
+from gait_views.rviz.messages import marker_array
 from gait_views.scene import SceneMaker
 from tables import edited, write_table
 from trial_tools.nodes.recorded_topics import WEARER_MARKERS
@@ -28,6 +30,10 @@ URDF = ElementTree.parse(BRINGUP / "urdf/leg.urdf")
 
 def numbers(element, name="xyz"):
     return np.array(element.get(name).split(), float)
+
+
+def joint_state(scene):
+    return deserialize_message(messages.joint_state(scene), JointState)
 
 
 def urdf_outline(joints):

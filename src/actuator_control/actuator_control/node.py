@@ -19,6 +19,7 @@ from actuator_control.safety.guard import GuardedOutputs
 from actuator_control.safety.input_watch import StampWatch, second_publisher
 from actuator_control.safety.rate_watch import RateWatch
 from gait_core.ros.diagnostics import DRIVEN, FAILED, LONGEST_PAUSE_S, NOT_DRIVEN, OUTPUTS
+from gait_core.ros.executor import IN_NO_HURRY
 from gait_core.ros.sensor_messages import serialized_stamp_ns
 from gait_core.ros.stage_node import StageNode
 from gait_core.ros.topics import (
@@ -91,7 +92,11 @@ class ActuatorNode(StageNode):
         self.create_service(SetBool, "actuator/arm", self._arm)
         if outputs is not None:
             self.create_subscription(
-                Empty, SUPPLY_LOW, lambda _: outputs.warn_of_supply(time.monotonic()), 1
+                Empty,
+                SUPPLY_LOW,
+                lambda _: outputs.warn_of_supply(time.monotonic()),
+                1,
+                callback_group=IN_NO_HURRY,
             )
 
     def update(self, frame: Frame, gait: GaitState | None, intent: Intent) -> ActuatorState:
@@ -102,12 +107,12 @@ class ActuatorNode(StageNode):
             self._send_readback(Sample(frame.stamp_ns, values))
         if self._lateness_s(frame.stamp_ns) > self._timeout_s:
             self._control.gate.trip(f"input is over {self._timeout_s:g} s late")
-        self._rate.take(self._updated_s, self._set_rate_hz(gait))
         if gait is not None and (cause := self._stamps.problem()):
             problem = gait.problem or intent.problem or frame.problem(self._control.needs)
             gait = replace(gait, problem=cause) if problem.endswith("is missing") else gait
         self._control.update(frame, gait, intent)
         state = self._act(timed=self._own_stamps)
+        self._rate.take(self._updated_s, self._set_rate_hz(gait))
         self._send_changes()
         # A replay cannot be armed, and is kept apart from anything that moves.
         replaying = self.wiring.replaying

@@ -3,7 +3,6 @@
 import os
 import sys
 import time
-import zlib
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
@@ -38,7 +37,7 @@ class Host(RosProcess):
     def __init__(self, graph: Graph, batching: bool = False) -> None:
         super().__init__(graph.domain_id, batching=batching, remaps=graph.remaps)
         clock, live = StampClock(graph.clock_offset_ns), graph.kind != "replay"
-        self._parcels = Parcels(_hidden_topic(graph), clock.now_ns)
+        self._parcels = Parcels(_recorder_address(graph), clock.now_ns)
         self._outbox = Outbox(graph.composed and live, self._parcels.send)
         self.wiring = Wiring(
             graph.profile,
@@ -52,6 +51,7 @@ class Host(RosProcess):
             outbox=self._outbox,
             parcels=self._parcels if live else None,
         )
+        self.cleanup.callback(self._parcels.close)
         self.helpers: Mapping[str, Any] = {}  # the processes that it has started, by role
         self._graph, self._batching = graph, batching
         self._nodes: list[LoopNode] = []
@@ -75,7 +75,9 @@ class Host(RosProcess):
         if graph.kind != "replay":
             give_way()
         recorder = self.add(make_recorder(graph, self.wiring))
-        recorder.on_value = self.add(ViewNode(self.wiring)).take
+        view = self.add(ViewNode(self.wiring))
+        recorder.on_value, recorder.on_time = view.take, view.draw
+        recorder.is_watched = view.is_watched
         if graph.wearer:
             ring = Ring(graph.profile, graph.folder / RING)
             self.add(WearerNode(self.wiring, ring, recorder.warn_once))
@@ -123,9 +125,9 @@ class Host(RosProcess):
         return self._nodes[0].unhurried() if len(self._nodes) == 1 else ()
 
 
-def _hidden_topic(graph: Graph) -> str:
-    """ROS's tools hide a name that starts with _. No other trial, or bag of one, has this one."""
-    return f"_trial{zlib.crc32(f'{graph.owner_pid} {graph.clock_offset_ns}'.encode()):08x}/parcels"
+def _recorder_address(graph: Graph) -> str:
+    """No other trial has this one."""
+    return f"\0gaitloop/recorder/{graph.owner_pid}/{graph.clock_offset_ns}"
 
 
 def main() -> None:

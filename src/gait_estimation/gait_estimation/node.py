@@ -1,7 +1,7 @@
 """The gait-state node."""
 
 from gait_core.ros.stage_node import StageNode
-from gait_core.ros.topics import GAIT_EVENTS, GAIT_STATE, MOUNTING
+from gait_core.ros.topics import GAIT_EVENTS, GAIT_STATE, INTENT, MOUNTING
 from gait_core.ros.wiring import Wiring
 from gait_core.samples import Frame
 from gait_core.states import GaitState
@@ -19,7 +19,7 @@ class GaitStateNode(StageNode):
     def update(self, frame: Frame) -> GaitState:
         state = self._tracker.update(frame)
         self.warning = state.warning
-        if not self.wiring.receivers[GAIT_STATE]:  # nodes in this process get the whole state
+        if INTENT not in self.wiring.sent:  # later nodes in this process get the whole state
             self._send_mounting(state)
         self._send_state(state)
         for event in state.events:

@@ -46,6 +46,10 @@ class Indicator:
         if state is not self._state:
             # The guard may have written the pins meanwhile, so both are written again.
             self._state, self._since_s, self._levels = state, now_s, {}
+        if self._lines:  # most of a tick's work, so it is spared where nothing is fitted
+            self._show(state, now_s)
+
+    def _show(self, state: GateState, now_s: float) -> None:
         levels = {name: is_on(name, state, now_s - self._since_s) for name in INDICATORS}
         levels["buzzer"] |= now_s - self._chirped_s < _CHIRP_S
         self._write(levels)

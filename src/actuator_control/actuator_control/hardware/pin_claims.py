@@ -4,6 +4,7 @@ The kernel lets anybody write a PWM channel, so it cannot do this for us. A clai
 Unix socket, which needs no ROS and no file, and ends with its process.
 """
 
+import select
 import socket
 import zlib
 from collections.abc import Mapping
@@ -37,6 +38,7 @@ class PinClaims:
     def __init__(self, addresses: Mapping[str, str]) -> None:
         self._claims: list[socket.socket] = []
         self._askers: list[tuple[socket.socket, bytes]] = []
+        self._poll = select.poll()  # cheaper than a read that finds nothing
         with ExitStack() as undo:
             for name, address in addresses.items():
                 claim = undo.enter_context(socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM))
@@ -50,6 +52,7 @@ class PinClaims:
                         f"or give this leg another {place}"
                     ) from None
                 self._claims.append(claim)
+                self._poll.register(claim, select.POLLIN)
             self.close = undo.pop_all().close
 
     def __enter__(self) -> Self:
@@ -59,7 +62,7 @@ class PinClaims:
         self.close()
 
     def safety_is_asked_for(self) -> bool:
-        for claim in self._claims:
+        for claim in self._claims if self._poll.poll(0) else ():
             with suppress(BlockingIOError):
                 self._askers.append((claim, claim.recvfrom(1)[1]))
         return bool(self._askers)

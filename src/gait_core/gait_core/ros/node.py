@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Collection, Sequence
+from functools import lru_cache
 from typing import Any, ClassVar
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -11,13 +12,12 @@ from rclpy.clock import Clock
 from rclpy.clock_type import ClockType
 from rclpy.node import Node
 from rclpy.serialization import serialize_message
-from std_msgs.msg import UInt8MultiArray
 
 from gait_core.ros.diagnostics import ENDED, NOTICE, OVERRUNS, SENSOR_TROUBLE
 from gait_core.ros.outbox import Outlet
 from gait_core.ros.packing import unpacker
 from gait_core.ros.parameters import declare
-from gait_core.ros.sensor_messages import write_stamp
+from gait_core.ros.sensor_messages import restamped
 from gait_core.ros.topics import DIAGNOSTICS, TOPICS
 from gait_core.ros.wiring import Receiver, Wiring
 from gait_core.samples import SENSOR_STREAMS
@@ -27,25 +27,6 @@ _BETWEEN_REPORTS_S = 0.005  # so that the nodes of a process do not all report i
 _DISCOVERY_TIMEOUT_S = 15.0
 _DISCOVERY_SETTLE_S = 0.3  # a node is seen a moment before its subscriptions are matched
 PATIENT_WAIT_S = 2.0  # for a late message, in a replay
-
-
-class _Tee:
-    """A way to the recorder alone, and a publisher for everybody else.
-
-    rclpy does not say who sent a message, so only a topic of its own keeps a trial unmixed.
-    """
-
-    def __init__(self, private: Callable[[bytes], None], public: Any) -> None:
-        self._private, self._public = private, public
-
-    def publish(self, message: Any) -> None:
-        data = message if type(message) is bytes else serialize_message(message)
-        if self._public.get_subscription_count():
-            self._public.publish(data)
-        self._private(data)
-
-    def get_subscription_count(self) -> int:
-        return int(1 + self._public.get_subscription_count())
 
 
 class LoopNode(Node):
@@ -69,7 +50,7 @@ class LoopNode(Node):
         self.finished = False  # set by a node whose work is done, to end its process
         self.subscribed: dict[str, Any] = {}
         self._reported_s = time.monotonic()
-        self._diagnostics: Any = None  # made at the first tick, which tells peers that it is ready
+        self._diagnostics: Outlet | None = None  # made at the first tick, to say that it is ready
         self._resolved: dict[str, str] = {}
         if settings:
             declare(self, wiring.profile, settings)
@@ -87,18 +68,19 @@ class LoopNode(Node):
     def sender(self, topic: str, namespace: str = "") -> Receiver:
         """With a `namespace`, the topic is another leg's."""
         spec = TOPICS[topic]
-        topic = f"{namespace}/{topic}" if namespace else topic
-        create = self.create_publisher if namespace else self._recorded_publisher
-        publisher = create(spec.message_type, topic, self.wiring.qos())
+        if namespace:  # our recorder does not get another leg's
+            topic = f"{namespace}/{topic}"
+            publisher = self.create_publisher(spec.message_type, topic, self.wiring.qos())
+            outlet = Outlet(publisher, spec.pack)
+        else:
+            outlet = self._outlet(spec.message_type, topic, self.wiring.qos(), spec.pack)
         self.wiring.sent.add(topic)
         receivers = self.wiring.receivers.setdefault(topic, [])
-
-        outlet, outbox = Outlet(publisher, spec.pack), self.wiring.outbox
-        if not namespace:  # our recorder does not get another leg's
-            outbox.register(outlet)
+        put, heard_s = self.wiring.outbox.putter(outlet), self.wiring.heard_s
 
         def send(value: Any) -> None:
-            outbox.put(outlet, value)
+            put(value)
+            heard_s[topic] = time.monotonic()
             for receive in receivers:
                 receive(value)
 
@@ -111,6 +93,7 @@ class LoopNode(Node):
 
             def deliver(data: bytes) -> None:
                 if (value := unpack(data)) is not None:
+                    self.wiring.heard_s[topic] = time.monotonic()
                     for receive in receivers:
                         receive(value)
 
@@ -155,7 +138,7 @@ class LoopNode(Node):
         """Work that must go on while no message comes. `now_s` is monotonic."""
         if self._diagnostics is None:
             topic, self._reported_s = self.wiring.diagnostics_topic, now_s
-            self._diagnostics = self._recorded_publisher(DiagnosticArray, topic, 10)
+            self._diagnostics = self._outlet(DiagnosticArray, topic, 10, bytes)
         if (
             now_s - self._reported_s >= HEALTH_PERIOD_S
             and now_s - self.wiring.reported_s >= _BETWEEN_REPORTS_S
@@ -186,17 +169,15 @@ class LoopNode(Node):
     def close(self) -> None:
         """Releases what the node holds. It must not need ROS, which may be gone."""
 
-    def _recorded_publisher(self, message_type: Any, topic: str, qos: Any) -> Any:
-        public = self.create_publisher(message_type, topic, qos)
+    def _outlet(
+        self, message_type: Any, topic: str, qos: Any, encode: Callable[[Any], bytes]
+    ) -> Outlet:
+        publisher = self.create_publisher(message_type, topic, qos)
         if (parcels := self.wiring.parcels) is None:
-            return public
-        if parcels.deliver is None:
-            hidden = self.create_publisher(UInt8MultiArray, parcels.topic, self.wiring.qos())
-            parcels.deliver = hidden.publish
+            return Outlet(publisher, encode)
         # A demo's diagnostics are in its namespace, and its bag has them under their usual name.
-        return _Tee(
-            parcels.adder(DIAGNOSTICS if message_type is DiagnosticArray else topic), public
-        )
+        name = DIAGNOSTICS if message_type is DiagnosticArray else topic
+        return Outlet(publisher, encode, parcels.adder(name))
 
     def _report(self, level: bytes, text: str, *more: tuple[str, str]) -> None:
         values = [(SENSOR_TROUBLE, one) for one in self.sensor_troubles]
@@ -210,13 +191,18 @@ class LoopNode(Node):
         if warnings:
             level = max(level, DiagnosticStatus.WARN)
             text = "; ".join([text] * (text != "ok") + warnings)
-        status = DiagnosticStatus(
-            level=level,
-            name=self.get_fully_qualified_name(),
-            message=text,
-            values=[KeyValue(key=key, value=value) for key, value in values],
-            hardware_id=self.wiring.profile.name,
-        )
-        message = DiagnosticArray(status=[status])
-        write_stamp(message.header.stamp, self.wiring.clock.now_ns())
-        self._diagnostics.publish(message)
+        name, hardware = self.get_fully_qualified_name(), self.wiring.profile.name
+        data = _diagnostic(name, hardware, level, text, tuple(values))
+        assert self._diagnostics is not None
+        self._diagnostics.publish(restamped(data, self.wiring.clock.now_ns()))
+
+
+@lru_cache(maxsize=16)  # a node mostly says what it said a second ago
+def _diagnostic(
+    name: str, hardware: str, level: bytes, text: str, values: Sequence[tuple[str, str]]
+) -> bytes:
+    pairs = [KeyValue(key=key, value=value) for key, value in values]
+    status = DiagnosticStatus(
+        level=level, name=name, message=text, values=pairs, hardware_id=hardware
+    )
+    return bytes(serialize_message(DiagnosticArray(status=[status])))

@@ -1,49 +1,113 @@
-"""Sends a process's messages to the recorder many at a time.
+"""Sends a process's messages to the recorder many at a time, past DDS.
 
-DDS charges by the message, in both processes, and hardly at all by the byte. A parcel is the bytes
-of a `std_msgs/UInt8MultiArray`, whose data are whole messages, each with its topic and its time.
+A parcel holds whole messages, each with its topic and its time. It goes through an abstract Unix
+socket, which wakes nobody, needs no disk, and keeps what was sent even if the sender is killed.
 """
 
+import select
+import socket
 import struct
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable
+from functools import partial
 
-_START = struct.Struct("<4s8xI")  # little-endian CDR, no dimensions, no offset, and the length
 _LABEL = struct.Struct("<qBI")  # when it was sent in ns, and the lengths of its topic and itself
-_FULL_BYTES = 30_000  # well within one datagram
+_FULL_BYTES = 30_000
+_MOST_BYTES = 2**18  # more than the kernel takes at once
+_MOST_UNSENT = 400  # about 20 s, for a recorder that its disk holds up
+
+Message = tuple[str, int, bytes]  # its topic, the time at which it was sent, and its bytes
+
+
+def _socket() -> socket.socket:
+    return socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET | socket.SOCK_NONBLOCK)
 
 
 class Parcels:
-    def __init__(self, topic: str, now_ns: Callable[[], int]) -> None:
-        self.topic, self._now_ns = topic, now_ns
-        self.deliver: Callable[[bytes], None] | None = None  # set by the first node that needs it
-        self._data, self._full_bytes = bytearray(), _FULL_BYTES
+    """The sender's end, which never waits."""
 
-    def hand_to(self, recorder: Callable[[bytes], None]) -> None:
-        """For a recorder in this very process, which gets each message at once."""
-        self.deliver, self._full_bytes = recorder, 0
+    def __init__(self, address: str, now_ns: Callable[[], int]) -> None:
+        self.address, self._now_ns = address, now_ns
+        # A recorder in this very process sets this first, and gets each message at once.
+        self.recorder: Callable[[str, bytes], None] | None = None
+        self._data = bytearray()
+        self._unsent: deque[bytes] = deque(maxlen=_MOST_UNSENT)
+        self._link: socket.socket | None = None
 
     def adder(self, topic: str) -> Callable[[bytes], None]:
+        if self.recorder is not None:
+            return partial(self.recorder, topic)
         name, data = topic.encode(), self._data
 
         def add(message: bytes) -> None:
             data.extend(_LABEL.pack(self._now_ns(), len(name), len(message)) + name + message)
-            if len(data) >= self._full_bytes:
+            if len(data) >= _FULL_BYTES:
                 self.send()
 
         return add
 
     def send(self) -> None:
-        if self._data and self.deliver:
-            parcel = _START.pack(b"\0\1\0\0", len(self._data)) + self._data
+        """What the recorder cannot take yet is kept for the next time."""
+        if self._data:
+            self._unsent.append(bytes(self._data))
             self._data.clear()
-            self.deliver(parcel)
+        try:
+            while self._unsent:
+                (self._link or self._connect()).send(self._unsent[0], socket.MSG_NOSIGNAL)
+                self._unsent.popleft()
+        except BlockingIOError:
+            pass
+        except OSError:  # it has not started, or has ended
+            self.close()
+
+    def close(self) -> None:
+        if self._link is not None:
+            self._link.close()
+            self._link = None
+
+    def _connect(self) -> socket.socket:
+        self._link = _socket()
+        self._link.connect(self.address)
+        return self._link
 
 
-def contents(parcel: bytes) -> Iterator[tuple[str, int, bytes]]:
-    """Each message's topic, the time at which it was sent, and its bytes."""
-    at, end = _START.size, _START.size + _START.unpack_from(parcel)[1]
-    while at < end:
+class Inbox:
+    """The recorder's end."""
+
+    def __init__(self, address: str) -> None:
+        self._door, self._poll = _socket(), select.poll()
+        self._door.bind(address)
+        self._door.listen()
+        self._poll.register(self._door, select.POLLIN)
+        self._links: dict[int, socket.socket] = {}
+        self._buffer = memoryview(bytearray(_MOST_BYTES))
+
+    def collect(self) -> list[list[Message]]:
+        """The messages of each parcel that has come, with the oldest parcel first."""
+        parcels = []
+        while ready := self._poll.poll(0):
+            for number, _ in ready:
+                if number not in self._links:
+                    link, _ = self._door.accept()
+                    self._links[link.fileno()] = link
+                    self._poll.register(link, select.POLLIN)
+                elif size := self._links[number].recv_into(self._buffer):
+                    parcels.append(_contents(bytes(self._buffer[:size])))
+                else:
+                    self._poll.unregister(number)
+                    self._links.pop(number).close()
+        return sorted(parcels, key=lambda messages: messages[-1][1])
+
+    def close(self) -> None:
+        for one in (self._door, *self._links.values()):
+            one.close()
+
+
+def _contents(parcel: bytes) -> list[Message]:
+    at, messages = 0, []
+    while at < len(parcel):
         sent_ns, letters, length = _LABEL.unpack_from(parcel, at)
         start = at + _LABEL.size + letters
         at = start + length
-        yield parcel[start - letters : start].decode(), sent_ns, parcel[start:at]
+        messages.append((parcel[start - letters : start].decode(), sent_ns, parcel[start:at]))
+    return messages

@@ -22,8 +22,17 @@ def read_stamp(stamp: Any) -> int:
 
 def serialized_stamp_ns(data: bytes) -> int:
     """The stamp of a message that starts with a header, without decoding the rest."""
-    seconds, nanoseconds = struct.unpack_from("<iI" if data[1] & 1 else ">iI", data, 4)
+    seconds, nanoseconds = struct.unpack_from(_stamp_format(data), data, 4)
     return int(seconds * NS_PER_S + nanoseconds)
+
+
+def restamped(data: bytes, stamp_ns: int) -> bytes:
+    """Such a message with another stamp."""
+    return data[:4] + struct.pack(_stamp_format(data), *divmod(stamp_ns, NS_PER_S)) + data[12:]
+
+
+def _stamp_format(data: bytes) -> str:
+    return "<iI" if data[1] & 1 else ">iI"
 
 
 def write_stamp(stamp: Time, stamp_ns: int) -> None:

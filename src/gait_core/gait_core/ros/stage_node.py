@@ -39,7 +39,6 @@ class StageNode(LoopNode):
         super().__init__(name, wiring)
         self.uses: tuple[str, ...] = ()
         self.stand_in: str | None = None
-        self._heard_s: dict[str, float] = {}
         self._matcher: Matcher | None = None
         self._on_match: Callable[[Match], object] = bool
         self._companions: list[Any] = []
@@ -48,9 +47,8 @@ class StageNode(LoopNode):
         declare(self, wiring.profile, prefixes, live)
         take_changes(self, wiring.profile, live, self._ask)
         self._send_change = self.sender(CHANGES)
-        for topic in self._inputs():
-            self._hear(topic, None)
-            self.receive(topic, partial(self._hear, topic))
+        self._expected = self._inputs()
+        wiring.heard_s.update(dict.fromkeys(self._expected, time.monotonic()))
 
     def list_parameters(self, prefixes: list[str], depth: int) -> Any:
         """Only settings, so that what `ros2 param dump` writes can be loaded again."""
@@ -124,8 +122,8 @@ class StageNode(LoopNode):
     def health(self, now_s: float) -> tuple[bytes, str]:
         problems = [
             f"{topic} is silent"
-            for topic, heard_s in self._heard_s.items()
-            if now_s - heard_s > HEALTH_PERIOD_S
+            for topic in self._expected
+            if now_s - self.wiring.heard_s[topic] > HEALTH_PERIOD_S
         ]
         if self._matcher is not None:
             problems += [f"{topic} has zero or repeated stamps" for topic in self._matcher.dropped]
@@ -157,9 +155,6 @@ class StageNode(LoopNode):
         if GAIT_STATE in topics and GAIT_STATE not in wiring.sent:
             topics.append(MOUNTING)
         return [topic for topic in dict.fromkeys(topics) if topic not in wiring.absent]
-
-    def _hear(self, topic: str, _: object) -> None:
-        self._heard_s[topic] = time.monotonic()
 
     def _send_changes(self) -> None:
         for change in self._tuning.made():

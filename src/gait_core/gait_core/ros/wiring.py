@@ -32,6 +32,7 @@ class Wiring:
     diagnostics_topic: str
     receivers: dict[str, list[Receiver]] = field(default_factory=dict)
     sent: set[str] = field(default_factory=set)  # the topics that these nodes publish
+    heard_s: dict[str, float] = field(default_factory=dict)  # each topic's last message, monotonic
     reported_s: float = -math.inf  # when any of the nodes last sent a diagnostic
 
     def slower_periods_ns(self) -> dict[str, int]:

@@ -22,7 +22,7 @@ BAG_FORMAT_VERSION = 1
 _ROSBAG2_VERSION = 8  # the oldest that carries definitions, so that every Jazzy reads it
 # A chunk is all that a power cut can tear, so one never spans long, in the clock or in the stamps.
 # Each is compressed by itself, so the rest can be read without it.
-_CHUNK_S = 0.4
+_CHUNK_S, _CHUNK_NS = 0.3, 500_000_000  # so a live leg's ends by the clock alone
 
 
 @cache
@@ -76,11 +76,12 @@ class Bag:
             for topic, name in self._types.items()
         }
 
-    def write(self, topic: str, time_ns: int, data: bytes) -> None:
-        if time_ns - self._flushed_ns > _CHUNK_S * 1e9:
+    def write(self, topic: str, time_ns: int, data: bytes, exact: bool = False) -> None:
+        """Bytes that are `exact` are known to have no padding at their end."""
+        if time_ns - self._flushed_ns > _CHUNK_NS:
             self._flushed_ns = time_ns
             self._writer.flush()  # type: ignore[no-untyped-call]
-        if self._types[topic] in self._padded:
+        if not exact and self._types[topic] in self._padded:
             data = without_padding(data, self._types[topic], self._store)
         self._writer.add_message(self._channels[topic], time_ns, data, time_ns)
         self._counts[topic] += 1
@@ -92,7 +93,7 @@ class Bag:
     def sync(self, now_s: float) -> None:
         """Call this often. It puts what has been written on the disk, when that is due."""
         if self._durable and now_s - self._flushed_s >= _CHUNK_S:
-            self._flushed_s = now_s
+            self._flushed_s, self._flushed_ns = now_s, self._last_ns
             self._writer.flush()  # type: ignore[no-untyped-call]
             os.fsync(self._file.fileno())
 

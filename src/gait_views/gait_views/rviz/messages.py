@@ -1,6 +1,7 @@
 """A scene as `joint_states` and as rviz's markers."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 from geometry_msgs.msg import Point, Vector3
@@ -8,7 +9,8 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from gait_core.ros.sensor_messages import write_stamp
+from gait_core.ros.sensor_messages import channels_codec, write_stamp
+from gait_core.samples import Sample
 from gait_core.states import GateState, Solenoid
 from gait_views.scene import Scene, Spot
 
@@ -20,12 +22,11 @@ _GREEN, _GREY, _WHITE = (0.2, 0.8, 0.45), (0.45, 0.45, 0.45), (1.0, 1.0, 1.0)
 _OUTLINE = ("hip", "knee", "ankle", "heel", "toe", "ankle")
 _LIFETIME_S = 1  # so that a leg that has stopped sending does not look alive
 _NEAR_M = 0.07  # to the viewer's side of the URDF's leg
+_JOINTS = channels_codec("", JointState, "name", "position")
 
 
-def joint_state(scene: Scene) -> JointState:
-    message = JointState(name=list(scene.joints_rad), position=list(scene.joints_rad.values()))
-    write_stamp(message.header.stamp, max(scene.stamp_ns, 0))
-    return message
+def joint_state(scene: Scene) -> bytes:
+    return _JOINTS.pack(Sample(max(scene.stamp_ns, 0), scene.joints_rad))
 
 
 def marker_array(scene: Scene, driven: bool = True) -> MarkerArray:
@@ -85,7 +86,8 @@ def make_marker(name: str, kind: int, size_m: float, colour: Colour, **fields: A
     return marker
 
 
-def _text(name: str, at_m: Sequence[float], text: str, colour: Colour) -> Marker:
+@lru_cache(maxsize=8)  # most say what they said before, and a marker is slow to make
+def _text(name: str, at_m: tuple[float, float], text: str, colour: Colour) -> Marker:
     unspaced = text.replace(" ", "_")  # rviz2 draws a space about a metre wide
     marker = make_marker(name, Marker.TEXT_VIEW_FACING, 0.07, colour, text=unspaced)
     marker.pose.position = _point(at_m)

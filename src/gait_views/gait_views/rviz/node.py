@@ -1,16 +1,18 @@
 """The nodes that draw the leg, and a simulated wearer, for rviz and the live page."""
 
 from collections.abc import Callable
-from typing import Any
 
+from rclpy.serialization import serialize_message
+from sensor_msgs.msg import JointState
 from visualization_msgs.msg import MarkerArray
 
 from gait_core.ros.node import LoopNode
+from gait_core.ros.outbox import Outlet
 from gait_core.ros.wiring import Wiring
 from gait_views.rviz.messages import joint_state, marker_array
 from gait_views.rviz.wearer import wearer_markers
 from gait_views.scene import SceneMaker
-from trial_tools.nodes.recorded_topics import JOINT_STATES, LEG_MARKERS, VIEW_TYPES, WEARER_MARKERS
+from trial_tools.nodes.recorded_topics import JOINT_STATES, LEG_MARKERS, WEARER_MARKERS
 from trial_tools.simulator.ring import Ring
 
 _WATCHED_PERIOD_S = 0.035
@@ -23,8 +25,8 @@ _LATE = (
 )
 
 
-def _marker_period_s(wiring: Wiring, publisher: Any) -> float:
-    watched = wiring.profile.network.viewers or publisher.get_subscription_count() > 1
+def _marker_period_s(wiring: Wiring, outlet: Outlet) -> float:
+    watched = wiring.profile.network.viewers or outlet.is_watched
     return _WATCHED_PERIOD_S if watched else _UNWATCHED_PERIOD_S
 
 
@@ -35,23 +37,30 @@ class ViewNode(LoopNode):
         super().__init__("view", wiring)
         self._maker = SceneMaker()
         self.take = self._maker.take
-        self._joints, self._markers = (
-            self._recorded_publisher(VIEW_TYPES[topic], topic, wiring.qos())
-            for topic in (JOINT_STATES, LEG_MARKERS)
-        )
+        self._joints = self._outlet(JointState, JOINT_STATES, wiring.qos(), joint_state)
+        self._markers = self._outlet(MarkerArray, LEG_MARKERS, wiring.qos(), serialize_message)
         self._driven = wiring.profile.board.outputs and not wiring.replaying
         self._drawn_ns: int | None = None
         self._joints_s = self._markers_s = 0.0
 
     def tick(self, now_s: float) -> None:
         super().tick(now_s)
+        if self.wiring.replaying:
+            self.draw(now_s)
+
+    def is_watched(self) -> bool:
+        viewers = self.wiring.profile.network.viewers
+        return bool(viewers) or self._joints.is_watched or self._markers.is_watched
+
+    def draw(self, now_s: float) -> None:
+        """On a live leg, `now_s` is when the last value that it has taken was sent."""
         if now_s - self._joints_s < _WATCHED_PERIOD_S:
             return
         scene = self._maker.scene()
         if scene is None or scene.stamp_ns == self._drawn_ns:
             return
         self._joints_s, self._drawn_ns = now_s, scene.stamp_ns
-        self._joints.publish(joint_state(scene))
+        self._joints.publish(scene)
         if now_s - self._markers_s >= _marker_period_s(self.wiring, self._markers):
             self._markers_s = now_s
             self._markers.publish(marker_array(scene, driven=self._driven))
@@ -63,7 +72,7 @@ class WearerNode(LoopNode):
     def __init__(self, wiring: Wiring, ring: Ring, warn_once: Callable[[str], None]) -> None:
         super().__init__("wearer", wiring)
         self._ring, self._warn_once = ring, warn_once
-        self._markers = self._recorded_publisher(MarkerArray, WEARER_MARKERS, wiring.qos())
+        self._markers = self._outlet(MarkerArray, WEARER_MARKERS, wiring.qos(), serialize_message)
         self._drawn_until_s = self._markers_s = 0.0
 
     def tick(self, now_s: float) -> None:

@@ -5,9 +5,10 @@ import math
 import os
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import lru_cache, partial
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -16,15 +17,14 @@ from rcl_interfaces.msg import Log
 from rclpy.duration import Duration
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.serialization import deserialize_message
-from std_msgs.msg import UInt8MultiArray
 
 from gait_core.matching import Match, Matcher
 from gait_core.ros.diagnostics import FITTING, NOTICE, SENSOR_TROUBLE, own_health
 from gait_core.ros.node import PATIENT_WAIT_S, LoopNode
 from gait_core.ros.packing import unpacker
-from gait_core.ros.parcels import contents
+from gait_core.ros.parcels import Inbox, Message
 from gait_core.ros.rosout import ROSOUT, Rosout
-from gait_core.ros.sensor_messages import serialized_stamp_ns
+from gait_core.ros.sensor_messages import restamped, serialized_stamp_ns
 from gait_core.ros.state_messages import with_others
 from gait_core.ros.topics import (
     ACTUATOR_STATE,
@@ -56,6 +56,11 @@ _FIRST_ROW_WAIT_S = 20.0
 _MAX_WARNINGS = 50
 _SLOW_DISK_S = 1.0
 _QUIET_S = 0.25
+# Work costs several times as much just after a sleep, so parcels that nobody awaits wait this long.
+_UNWATCHED_S = 0.11
+_TOGETHER_NS = (
+    20_000_000  # processes' parcels that are this close hold the same samples
+)
 _MAX_DRAIN_S = 3.0
 _MAX_WAITED_NS = 10 * NS_PER_S  # any more is a step of the wall clock
 _LOOK_PERIOD_S = 1.0
@@ -72,6 +77,13 @@ def _stopped(error: OSError) -> str:
 
 def _stamp_alone(data: bytes) -> Sample:
     return Sample(serialized_stamp_ns(data), {})
+
+
+@lru_cache(maxsize=32)  # a node mostly says what it said a second ago
+def _warnings(diagnostic: bytes, namespace: str) -> list[tuple[str, str]]:
+    """Each one's node and text."""
+    healths = own_health(deserialize_message(diagnostic, DiagnosticArray), namespace)
+    return [(one.node, text) for one in healths for text in one.of(SENSOR_TROUBLE, NOTICE)]
 
 
 class RecorderNode(LoopNode):
@@ -101,6 +113,9 @@ class RecorderNode(LoopNode):
         self.on_warning: Callable[[str], None] = lambda _: None
         self.on_value: Callable[[str, Any], None] = lambda *_: None
         self.on_message: Callable[[str, bytes], None] = lambda *_: None
+        # It is given the monotonic time of the messages so far, as a live leg's come in.
+        self.on_time: Callable[[float], None] = lambda _: None
+        self.is_watched: Callable[[], bool] = bool
         self.actuator: ActuatorState | None = None  # the latest, which may have no row
         self.disk_error: OSError | None = None
         self.first_row_s: float | None = None
@@ -137,11 +152,11 @@ class RecorderNode(LoopNode):
         self._unpackers = {topic: unpacker(topic) for topic in decoded}
         # The rows have what a report needs of an IMU's values.
         self._unpackers |= {f"imu/{segment}": _stamp_alone for segment in SEGMENTS}
+        self._inbox: Inbox | None = None
+        self._collect_s = 0.0  # until when it may leave parcels there
+        self._opened_ns: int | None = None  # while it opens them, the time of the last
         if parcels := wiring.parcels:
-            parcels.hand_to(self._open)
-            self.create_subscription(
-                UInt8MultiArray, parcels.topic, self._open, wiring.qos(), raw=True
-            )
+            self._inbox, parcels.recorder = Inbox(parcels.address), self._record_own
         driven = wiring.profile.sensors.source == "topics"  # by somebody else, with no parcels
         for topic in (t for t in types if not parcels or (driven and t in SENSOR_STREAMS)):
             name = wiring.diagnostics_topic if topic == DIAGNOSTICS else topic
@@ -161,9 +176,15 @@ class RecorderNode(LoopNode):
         super().tick(now_s)
         while self._first_warnings:
             self.rosout.warn(self.get_name(), self._first_warnings.pop(0))
-        self._write(self._rows.poll(now_s))
-        self._to_disk(self._writer.flush)
-        self._to_disk(self._bag.sync, now_s)
+        if now_s >= self._collect_s or self.is_watched():
+            rows = self._writer.tally.rows
+            self._collect()
+            self._write(self._rows.poll(now_s))
+            self._to_disk(self._writer.flush)
+            self._to_disk(self._bag.sync, now_s)
+            # Once samples stop, the gate's word is awaited.
+            flowing = self._inbox is not None and self._writer.tally.rows > rows
+            self._collect_s = now_s + _UNWATCHED_S * flowing
         if self._unreported_ns is not None:
             self._send_progress(self._unreported_ns)
             self._unreported_ns = None
@@ -177,7 +198,12 @@ class RecorderNode(LoopNode):
     def drained(self) -> Callable[[], bool]:
         """A test, to repeat from now, of whether what was in flight has arrived."""
         deadline_s = time.monotonic() + _MAX_DRAIN_S
-        return lambda: time.monotonic() > min(self._last_message_s + _QUIET_S, deadline_s)
+
+        def is_drained() -> bool:
+            self._collect()
+            return time.monotonic() > min(self._last_message_s + _QUIET_S, deadline_s)
+
+        return is_drained
 
     def warn(self, text: str) -> None:
         self._writer.warnings.append(text)
@@ -192,6 +218,8 @@ class RecorderNode(LoopNode):
             self.on_warning(text)
 
     def close(self) -> None:
+        if self._inbox is not None:
+            self._inbox.close()
         with naming_failures(self._folder, _ELSEWHERE):
             self._finish_files()
 
@@ -209,10 +237,27 @@ class RecorderNode(LoopNode):
         whole = self._read_source() if self._read_source else sensed
         self.summary = self._writer.finish(self.report, whole)
 
-    def _open(self, parcel: bytes) -> None:
-        for topic, sent_ns, data in contents(parcel):
-            if topic in self._bag_topics:
-                self._take(topic, sent_ns, data)
+    def _collect(self) -> None:
+        parcels = self._inbox.collect() if self._inbox else []
+        for parcel, following in zip_longest(parcels, parcels[1:]):
+            self._opened_ns = sent_ns = parcel[-1][1]
+            self._open([one for one in parcel if one[0] in self._bag_topics])
+            if following is None or following[-1][1] - sent_ns > _TOGETHER_NS:
+                self.on_time((sent_ns - self.wiring.clock.offset_ns) / NS_PER_S)
+        self._opened_ns = None
+
+    def _record_own(self, topic: str, data: bytes) -> None:
+        """What this process draws of a parcel has that parcel's place in the bag."""
+        self._open([(topic, self._opened_ns or self.wiring.clock.now_ns(), data)])
+
+    def _open(self, messages: Sequence[Message]) -> None:
+        self._to_disk(self._to_bag, messages)
+        for topic, _, data in messages:
+            self._take(topic, data)
+
+    def _to_bag(self, messages: Sequence[Message]) -> None:
+        for topic, sent_ns, data in messages:
+            self._bag.write(self._bag_topics[topic], sent_ns, data, exact=True)
 
     def _record(self, topic: str, data: bytes, info: Mapping[str, Any]) -> None:
         if self.wiring.replaying:
@@ -220,15 +265,14 @@ class RecorderNode(LoopNode):
         else:
             waited_ns = time.time_ns() - info["received_timestamp"]
             time_ns = self.wiring.clock.now_ns() - waited_ns * (0 < waited_ns < _MAX_WAITED_NS)
-        self._take(topic, time_ns, data)
-
-    def _take(self, topic: str, time_ns: int | None, data: bytes) -> None:
-        """`time_ns` is its time in the bag, if it has a place there."""
-        self.on_message(topic, data)
         if time_ns is not None:
             self._to_disk(self._bag.write, self._bag_topics[topic], time_ns, data)
+        self._take(topic, data)
+
+    def _take(self, topic: str, data: bytes) -> None:
+        self.on_message(topic, data)
         if topic == DIAGNOSTICS:
-            self._note_warnings(deserialize_message(data, DiagnosticArray))
+            self._note_warnings(data)
             return
         now_s = self._last_message_s = time.monotonic()
         if topic not in self._unpackers or (value := self._unpackers[topic](data)) is None:
@@ -256,11 +300,10 @@ class RecorderNode(LoopNode):
                 self._writer.tally.note_gate(value)
         self._write(self._rows.push(topic, value, now_s))
 
-    def _note_warnings(self, message: DiagnosticArray) -> None:
-        for health in own_health(message, self.get_namespace()):
-            for text in health.of(SENSOR_TROUBLE, NOTICE):
-                self.rosout.warn(health.node, text)
-                self.warn_once(text)
+    def _note_warnings(self, data: bytes) -> None:
+        for node, text in _warnings(restamped(data, 0), self.get_namespace()):
+            self.rosout.warn(node, text)
+            self.warn_once(text)
 
     def _disk_warnings(self) -> list[str]:
         with suppress(OSError):  # a disk that has gone shows when it is written to
