@@ -7,6 +7,7 @@ A stream is the columns that one sensor reads together, and is named as its topi
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from sys import intern
 from typing import Final
 
 NS_PER_S: Final = 1_000_000_000
@@ -39,7 +40,7 @@ READBACK_PREFIX: Final = "readback_"
 RECORDED_STREAMS: Final = (*SENSOR_STREAMS, READBACK)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)  # frozen, it would take twice as long to make
 class Sample:
     """What one sensor read at one time, in SI units and the body frame, by column."""
 
@@ -47,7 +48,7 @@ class Sample:
     values: Mapping[str, float]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Frame:
     """Every usable value at one time. This is all that a method sees of the sensors."""
 
@@ -87,12 +88,13 @@ def seconds_text(stamp_ns: int) -> str:
 
 
 def imu_columns(segment: str) -> tuple[str, ...]:
-    return tuple(f"{segment}_{axis}" for axis in IMU_AXES)
+    """Interned, since a dictionary finds a key sooner by its identity."""
+    return tuple(intern(f"{segment}_{axis}") for axis in IMU_AXES)
 
 
 def sagittal_columns(segment: str) -> tuple[str, ...]:
     """The three of an IMU's columns that describe motion in the walking plane."""
-    return (f"{segment}_gyro_y", f"{segment}_accel_x", f"{segment}_accel_z")
+    return imu_columns(segment)[1::2]
 
 
 _FIXED_STREAMS: Final = {

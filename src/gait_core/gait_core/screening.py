@@ -1,7 +1,6 @@
 """Turns matched samples into a frame, leaving out values that no working sensor gives."""
 
 import math
-from collections.abc import Mapping
 
 from gait_core.matching import Match
 from gait_core.profile.calibration import Calibration, ImuCalibration
@@ -64,13 +63,13 @@ class Screen:
         self._mountings = {
             f"imu/{segment}": _Mounting(segment, imu) for segment, imu in imus.items()
         }
-        self._changed: dict[str, tuple[int, Mapping[str, float]]] = {}
+        self._changed: dict[str, Sample] = {}  # the last that differed from the one before
 
     def frame(self, match: Match) -> Frame:
         values: dict[str, float] = {}
         rejected: dict[str, str] = {}
         for stream, sample in match.items.items():
-            if not isinstance(sample, Sample):
+            if type(sample) is not Sample:
                 continue
             read, limit = sample.values, _STREAM_LIMITS.get(stream, math.inf)
             # One test clears the usual sample. A NaN or an infinity fails it.
@@ -96,8 +95,8 @@ class Screen:
     def _frozen(self, stream: str, sample: Sample) -> bool:
         if len(sample.values) < len(IMU_AXES):
             return False
-        since_ns, last_values = self._changed.get(stream, (0, None))
-        if sample.values != last_values or sample.stamp_ns < since_ns:
-            self._changed[stream] = (sample.stamp_ns, sample.values)
+        changed = self._changed.get(stream)
+        if changed is None or sample.values != changed.values or sample.stamp_ns < changed.stamp_ns:
+            self._changed[stream] = sample
             return False
-        return sample.stamp_ns - since_ns > FROZEN_AFTER_NS
+        return sample.stamp_ns - changed.stamp_ns > FROZEN_AFTER_NS

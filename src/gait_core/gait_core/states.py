@@ -1,7 +1,8 @@
 """What the stages tell each other. None always means not known.
 
 Those that are made for every sample are not frozen, which would take a tenth of the loop's time.
-No stage changes one, and a plug-in is given copies.
+No stage changes an earlier stage's, and a plug-in is given copies. The loop fills them in field by
+field, since keywords would cost as much again.
 """
 
 from collections.abc import Mapping
@@ -80,7 +81,7 @@ class Event:
     stamp_ns: int  # of the sample that revealed it
 
 
-@dataclass(slots=True, kw_only=True)
+@dataclass(slots=True)
 class GaitState:
     stamp_ns: int
     problem: str = ""
@@ -105,7 +106,7 @@ class GaitState:
     mounting: Mounting = field(default=Mounting(), compare=False)  # it has a topic of its own
 
 
-@dataclass(slots=True, kw_only=True)
+@dataclass(slots=True)
 class Intent:
     stamp_ns: int
     problem: str = ""
@@ -126,7 +127,7 @@ class Command:
     others: Mapping[str, float] = field(default_factory=dict, hash=False)
 
 
-@dataclass(slots=True, kw_only=True)
+@dataclass(slots=True)
 class ActuatorState:
     stamp_ns: int
     state: GateState

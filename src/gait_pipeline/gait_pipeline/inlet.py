@@ -22,7 +22,7 @@ class Inlet:
         self.lead, *others = streams_of(pipeline.uses)
         fitted = {**profile.sensors.columns(), READBACK: readback_columns(profile)}
         self._lead_columns = fitted.get(self.lead, ())
-        self._others = {stream: fitted.get(stream, ()) for stream in others}
+        self._others = [(stream, fitted.get(stream, ())) for stream in others]
         self._latest: dict[str, Sample] = {}
         self._last_ns: int | None = None
 
@@ -30,17 +30,21 @@ class Inlet:
         # A longer step back is a clock that has started again, which the pipeline takes as a gap.
         if self._last_ns is not None and 0 <= self._last_ns - stamp_ns <= MAX_GAP_NS:
             raise UserError("the time has not moved on since the last sample: leave out repeats")
-        lead = Sample(stamp_ns, _numbers(self._lead_columns, values))
-        read = [(stream, _numbers(columns, values)) for stream, columns in self._others.items()]
+        lead = _sample(stamp_ns, self._lead_columns, values)
+        read = []
+        for stream, columns in self._others:
+            read.append((stream, _sample(stamp_ns, columns, values)))
         if self._last_ns is not None and stamp_ns < self._last_ns:
             self._latest.clear()
-        self._last_ns, match = stamp_ns, Match(stamp_ns, {self.lead: lead})
-        for stream, own in read:  # as on a leg, a slower sensor's last sample stands
-            if own:
-                self._latest[stream] = Sample(stamp_ns, own)
-            if (sample := self._latest.get(stream)) and stamp_ns - sample.stamp_ns <= MAX_AGE_NS:
-                match.items[stream], match.news[stream] = sample, [sample] if own else []
-        return self.pipeline.take(match)
+        self._last_ns, items = stamp_ns, {self.lead: lead}
+        news: dict[str, list[Sample]] = {}
+        for stream, sample in read:
+            if sample.values:
+                items[stream] = self._latest[stream] = sample
+                news[stream] = [sample]
+            elif (last := self._latest.get(stream)) and stamp_ns - last.stamp_ns <= MAX_AGE_NS:
+                items[stream], news[stream] = last, []  # as on a leg, it stands for a while
+        return self.pipeline.take(Match(stamp_ns, items, news))
 
 
 def as_number(name: str, value: Any) -> float:
@@ -52,5 +56,10 @@ def as_number(name: str, value: Any) -> float:
         raise UserError(f"{name} cannot be {value!r}: give a number") from None
 
 
-def _numbers(columns: Iterable[str], values: Mapping[str, Any]) -> dict[str, float]:
-    return {column: as_number(column, values[column]) for column in columns if column in values}
+def _sample(stamp_ns: int, columns: Iterable[str], values: Mapping[str, Any]) -> Sample:
+    numbers = {}
+    for column in columns:
+        if column in values:
+            value = values[column]
+            numbers[column] = value if type(value) is float else as_number(column, value)
+    return Sample(stamp_ns, numbers)

@@ -79,9 +79,7 @@ class _Source:
         self.columns: tuple[tuple[str, ...], tuple[str, ...]] | None = None
 
     def as_on_a_leg(self, frame: Frame) -> Frame:
-        """A recording may have channels that the profile lacks, and so the leg would."""
-        if not any(map(_is_sensed, frame.values.keys() - self.fitted)):
-            return frame
+        """A copy, less any channels of a recording that the profile lacks, and so a leg would."""
         values = {c: v for c, v in frame.values.items() if c in self.fitted or not _is_sensed(c)}
         return dataclasses.replace(frame, values=values)
 
