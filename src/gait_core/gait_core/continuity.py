@@ -32,9 +32,8 @@ class Slot(Generic[MethodT]):
         self.needs = self.method.needs
         self.uses: tuple[str, ...] = getattr(self.method, "uses", ())
 
-    def update(self, *inputs: Any) -> Any:
-        """Takes a frame and any states. Gives None if the frame lacks what the method needs."""
-        frame: Frame = inputs[0]
+    def update(self, frame: Frame, first: Any = None, second: Any = None) -> Any:
+        """Takes a frame and up to two states. None if the frame lacks what the method needs."""
         values, last_ns = frame.values, self._last_ns
         for column in self.needs:
             if column not in values:
@@ -42,7 +41,11 @@ class Slot(Generic[MethodT]):
         if last_ns is not None and not 0 < frame.stamp_ns - last_ns <= MAX_GAP_NS:
             self.method = self._make()
         self._last_ns = frame.stamp_ns
-        return self.method.update(*inputs)
+        if first is None:  # to pass on `*states` would double the cost of the call
+            return self.method.update(frame)
+        if second is None:
+            return self.method.update(frame, first)
+        return self.method.update(frame, first, second)
 
     def forget(self) -> None:
         """Starts again with a new method, whatever the next stamp is."""

@@ -61,7 +61,7 @@ class Tuning:
             if part.name == "knee":
                 check_wearable(draft.profile)
         for part, draft in drafts:
-            part.successor = draft
+            part.await_change(draft)
 
     def pending(self) -> dict[str, float | bool]:
         """The values that have been asked for, and wait for a safe point."""
@@ -98,7 +98,9 @@ class _Successor(Generic[_HeldT]):
 
 
 class Tuned(Generic[_HeldT]):
-    """One part of a stage."""
+    """One part of a stage. `update` takes a frame, and the earlier stages' states."""
+
+    update: Callable[..., Any]
 
     def __init__(
         self,
@@ -110,9 +112,14 @@ class Tuned(Generic[_HeldT]):
         on_change: Callable[[Change], None],
     ) -> None:
         self.profile, self.held = profile, make(profile)
-        self.successor: _Successor[_HeldT] | None = None
         self.name, self._make, self._on_change = name, make, on_change
         self._may_change, self._planned = may_change, deque(planned)
+        self.await_change(None)
+
+    def await_change(self, successor: _Successor[_HeldT] | None) -> None:
+        """With none in view, as is usual, the part is called directly."""
+        self.successor = successor
+        self.update = self._update_both if successor or self._planned else self.held.update
 
     @cached_property
     def keys(self) -> list[str]:
@@ -129,12 +136,11 @@ class Tuned(Generic[_HeldT]):
     def start_over(self) -> None:
         """After a fault, what the successor has seen no longer holds."""
         if self.successor and self.successor.asked_ns is not None and not self.successor.due_ns:
-            self.successor = self.draft({})
+            self.await_change(self.draft({}))
 
-    def update(self, *inputs: Any) -> Any:
-        """Takes a frame, and the earlier stages' states."""
+    def _update_both(self, *inputs: Any) -> Any:
         result, stamp_ns = self.held.update(*inputs), inputs[0].stamp_ns
-        if self.successor is None and self._planned and stamp_ns >= self._planned[0].asked_ns:
+        if self.successor is None and stamp_ns >= self._planned[0].asked_ns:
             change = self._planned.popleft()
             self.successor = self.draft(change.values)
             self.successor.due_ns = change.stamp_ns
@@ -143,16 +149,17 @@ class Tuned(Generic[_HeldT]):
         asked_ns = successor.asked_ns = (
             stamp_ns if successor.asked_ns is None else successor.asked_ns
         )
-        self.successor = None  # one that raises is dropped
+        self.await_change(None)  # one that raises is dropped
         new = successor.held.update(*inputs)
         if successor.due_ns is None:
             ready = self._may_change(result, new, stamp_ns - asked_ns, *inputs[1:])
         else:
             ready = stamp_ns >= successor.due_ns
         if not ready:
-            self.successor = successor
+            self.await_change(successor)
             return result
         self.profile, self.held = successor.profile, successor.held
+        self.await_change(None)
         self._on_change(
             Change(stamp_ns=stamp_ns, asked_ns=asked_ns, part=self.name, values=successor.values)
         )
