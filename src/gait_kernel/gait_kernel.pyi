@@ -32,7 +32,7 @@ class Resampler:
 
     def __init__(self, rate_hz: float) -> None: ...
     @property
-    def pending_s(self) -> float:
+    def pending_ns(self) -> int:
         """The time from the last output to the last input."""
 
     def update(self, stamp_ns: int, values: Iterable[float], /) -> list[list[float]]:

@@ -93,8 +93,8 @@ static PyObject *update(Resampler *self, PyObject *const *args, Py_ssize_t count
   return outputs;
 }
 
-static PyObject *pending_s(Resampler *self, void *Py_UNUSED(closure)) {
-  return PyFloat_FromDouble((double)self->pending_ns / NS_PER_S);
+static PyObject *pending_ns(Resampler *self, void *Py_UNUSED(closure)) {
+  return PyLong_FromLongLong(self->pending_ns);
 }
 
 PyTypeObject ResamplerType = {
@@ -105,5 +105,5 @@ PyTypeObject ResamplerType = {
     .tp_new = create,
     .tp_dealloc = (destructor)destroy,
     .tp_methods = (PyMethodDef[]){{"update", (void *)update, METH_FASTCALL, NULL}, {0}},
-    .tp_getset = (PyGetSetDef[]){{.name = "pending_s", .get = (getter)pending_s}, {0}},
+    .tp_getset = (PyGetSetDef[]){{.name = "pending_ns", .get = (getter)pending_ns}, {0}},
 };

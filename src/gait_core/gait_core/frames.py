@@ -10,7 +10,7 @@ def pitch_rad(orientation_wxyz: Sequence[float]) -> float:
     Unlike an Euler angle this does not fold back at 90°, which a shank passes in deep flexion.
     """
     w, x, y, z = orientation_wxyz  # a whole rotation matrix would cost ten times as much
-    return math.atan2(2.0 * (w * y - x * z), w * w - x * x - y * y + z * z)
+    return math.atan2(2.0 * (w * y - x * z), 1.0 - 2.0 * (x * x + y * y))
 
 
 def knee_flexion_rad(shank_pitch_rad: float, thigh_pitch_rad: float) -> float:

@@ -43,23 +43,24 @@ class IntentClassifier:
     def __init__(self, profile: Profile, tuning: Tuning | None = None) -> None:
         settings, fitted = profile.intent, profile.sensors.all_columns()
         tuning = tuning or Tuning()
-        self._methods = {
+        methods = {
             kind: tuning.hold(kind, profile, partial(_method, kind), _may_change)
             for kind in _CHECKS
             if getattr(settings, kind) != "none"
         }
-        slots = [tuned.held for tuned in self._methods.values()]
+        slots = [tuned.held for tuned in methods.values()]
         self.models = [model for slot in slots for model in slot.models]
-        self.needs = tuple(column for slot in slots for column in slot.needs)
+        self.needs = tuple(dict.fromkeys(column for slot in slots for column in slot.needs))
         thigh_helps = settings.use_thigh and "learned" in (settings.stumble, settings.mode)
         self.uses = self.needs + tuple(c for c in THIGH if thigh_helps and c in fitted)
         self.uses += tuple(c for slot in slots for c in slot.uses)
+        self._detector, self._classifier = methods.get("stumble"), methods.get("mode")
         self._stumbling = False
 
     def update(self, frame: Frame, gait: GaitState) -> Intent:
         frame = straightened(frame, gait.mounting)
         stamp_ns = frame.stamp_ns
-        detector, classifier = self._methods.get("stumble"), self._methods.get("mode")
+        detector, classifier = self._detector, self._classifier
         try:
             verdict = detector and detector.update(frame, gait)
             mode = (classifier and classifier.update(frame, gait)) or _NO_MODE
@@ -68,14 +69,11 @@ class IntentClassifier:
         problem = frame.problem(self.needs)
         if detector and not verdict and not frame.problem(detector.held.needs):
             problem = gait.problem or "the gait state is incomplete"
-        began = verdict and verdict.stumble and not self._stumbling
-        self._stumbling = verdict.stumble if verdict else self._stumbling
-        return Intent(
-            stamp_ns=stamp_ns,
-            problem=problem,
-            stumble=verdict.stumble if verdict else None,
-            stumble_probability=verdict.probability if verdict else None,
-            mode=mode.mode,
-            mode_probabilities=mode.probabilities,
-            events=(Event(EventKind.STUMBLE, stamp_ns, stamp_ns),) if began else (),
-        )
+        intent = Intent(stamp_ns, problem)
+        intent.mode, intent.mode_probabilities = mode.mode, mode.probabilities
+        if verdict:
+            intent.stumble, intent.stumble_probability = verdict.stumble, verdict.probability
+            if verdict.stumble and not self._stumbling:
+                intent.events = (Event(EventKind.STUMBLE, stamp_ns, stamp_ns),)
+            self._stumbling = verdict.stumble
+        return intent

@@ -20,15 +20,23 @@ class LegInput:
         self._thigh, self._thigh_ns = _NO_THIGH, 0
 
     def update(self, frame: Frame) -> list[list[float]]:
-        values, stamp_ns = frame.values, frame.stamp_ns
-        rate, forward, up = THIGH
-        if self._use_thigh and rate in values and forward in values and up in values:
-            self._thigh, self._thigh_ns = (values[rate], values[forward], values[up], 1.0), stamp_ns
-        elif stamp_ns - self._thigh_ns > _THIGH_HOLD_NS:
-            self._thigh = _NO_THIGH
+        return self.resampler.update(frame.stamp_ns, self.row(frame))
+
+    def row(self, frame: Frame) -> tuple[float, ...]:
+        """At the frame's own time."""
+        values = frame.values
+        try:
+            if self._use_thigh:
+                rate, forward, up = THIGH
+                self._thigh = (values[rate], values[forward], values[up], 1.0)
+                self._thigh_ns = frame.stamp_ns
+        except KeyError:
+            if frame.stamp_ns - self._thigh_ns > _THIGH_HOLD_NS:
+                self._thigh = _NO_THIGH
         rate, forward, up = SHANK
-        if self._rate_only:
-            shank = (values[rate], 0.0, 0.0)
-        else:
-            shank = (values[rate], values[forward], values[up])
-        return self.resampler.update(stamp_ns, shank + self._thigh)
+        shank = (
+            (values[rate], 0.0, 0.0)
+            if self._rate_only
+            else (values[rate], values[forward], values[up])
+        )
+        return shank + self._thigh

@@ -2,6 +2,7 @@
 
 import math
 from functools import partial
+from sys import intern
 
 from gait_core.continuity import Slot
 from gait_core.frames import knee_flexion_rad
@@ -23,7 +24,7 @@ class Angles:
         self._knee_zero_rad = math.radians(profile.calibration.knee_zero_deg)
         make = maker(KINDS["angles"], method, profile, angle_or_none)
         self._pitches = {
-            (f"{segment}_pitch", segment): Slot(
+            (intern(f"{segment}_pitch"), segment): Slot(
                 partial(SteadyPitch, segment, make, method == "vqf")
             )
             for segment in profile.sensors.imu.segments
@@ -45,7 +46,7 @@ class Angles:
         for (name, segment), slot in self._pitches.items():
             if (angle_rad := slot.update(frame)) is not None:
                 angles[name] = angle_rad - mounting.tilts_rad.get(segment, 0.0)
-                if slot.method.settling:
+                if slot.method.settling is not None:
                     settling = True
                     self.doubtful.update((name, "knee_angle") if slot.method.doubtful else ())
         if "shank_pitch" in angles and "thigh_pitch" in angles:

@@ -53,19 +53,15 @@ class SteadyPitch:
         self._filter, self._started = self._make(), False
         self._columns = sagittal_columns(segment)
         self.needs = tuple(dict.fromkeys((*self._columns, *self._filter.needs)))
-        self._settling: _Settling | None = None
+        self.settling: _Settling | None = None
         self._after_gap = False
         self._last_ns: int | None = None
         self._rested_s = self._usual_step_s = self._last_rate_rad_s = self._pitch_rad = 0.0
 
     @property
-    def settling(self) -> bool:
-        return self._settling is not None
-
-    @property
     def doubtful(self) -> bool:
         """Whether a gap was so recent that the pitch may be far out."""
-        settling = self._settling
+        settling = self.settling
         return self._after_gap and settling is not None and settling.elapsed_s < _DOUBTFUL_S
 
     def update(self, frame: Frame) -> float | None:
@@ -89,15 +85,15 @@ class SteadyPitch:
         if step_s:
             self._usual_step_s += (step_s - self._usual_step_s) / (20 if self._usual_step_s else 1)
         self._last_rate_rad_s = rate_rad_s
-        if self._settling is None:
+        if self.settling is None:
             pitch_rad = self._filter.update(frame)
         else:
-            pitch_rad = self._settle(self._settling, frame, step_s)
+            pitch_rad = self._settle(self.settling, frame, step_s)
         self._pitch_rad = pitch_rad or 0.0
         return pitch_rad
 
     def _start_again(self, settling: _Settling) -> None:
-        self._settling, self._rested_s = settling, _RESTED_S
+        self.settling, self._rested_s = settling, _RESTED_S
         self._filter, self._started = self._make(), False
 
     def _at_rest(self, frame: Frame) -> bool:
@@ -109,7 +105,7 @@ class SteadyPitch:
         pitch_rad = settling.update(step_s, *(frame.values[column] for column in self._columns))
         share = 1 + (settling.elapsed_s - _HAND_OVER_S) / _FADE_S
         if share >= 1:
-            self._settling = None
+            self.settling = None
         if not (self._averages or self._started):
             if share < 0:
                 return pitch_rad

@@ -2,6 +2,8 @@
 
 import math
 
+from gait_core.bounds import at_least
+
 # The forecast's mean error, in the model's scaled units: usual up to the first, and at the second
 # the familiarity is down to a third.
 _USUAL_SURPRISE = 0.13
@@ -31,7 +33,8 @@ class Familiarity:
         return math.exp(-((excess / (_GREAT_SURPRISE - _USUAL_SURPRISE)) ** 2))
 
     def update(self, forecast_error: float, shank_rate_rad_s: float) -> None:
-        swing_rad_s = max(_SWING_KEPT * self._swing_rad_s, -shank_rate_rad_s, _USUAL_SWING_RAD_S)
+        swing_rad_s = at_least(_SWING_KEPT * self._swing_rad_s, -shank_rate_rad_s)
+        swing_rad_s = at_least(swing_rad_s, _USUAL_SWING_RAD_S)
         error = abs(forecast_error) * _USUAL_SWING_RAD_S / swing_rad_s
         self._surprise += (error - self._surprise) / _SURPRISE_STEPS
         self._swing_rad_s = swing_rad_s

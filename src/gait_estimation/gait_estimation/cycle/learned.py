@@ -3,6 +3,7 @@
 import math
 from collections import deque
 
+from gait_core.bounds import at_most, within
 from gait_core.models import Model
 from gait_core.networks.leg_input import LegInput
 from gait_core.profile import Profile
@@ -14,8 +15,10 @@ from gait_estimation.cycle.swing_watch import SwingWatch
 from gait_estimation.cycle.trim import CycleTrim
 from gait_estimation.model_files import gait_model
 
-_PHASES = tuple(Phase)[:7]
-_FIRST_SWING_PHASE = 4
+# Where their logits are in the network's output, and the phases.
+_FIRST_SWING_LOGIT = net.PHASES.start + 4
+_STANCE_PHASES = slice(net.PHASES.start, _FIRST_SWING_LOGIT), tuple(Phase)[:4]
+_SWING_PHASES = slice(_FIRST_SWING_LOGIT, net.PHASES.stop), tuple(Phase)[4:7]
 _WALKING_ON_LOGIT = 1.0
 _WALKING_OFF_LOGIT = -0.5
 # An event is told when it is this far past: later than the model first suspects it, and surer.
@@ -42,7 +45,7 @@ class LearnedEstimator:
         self._forecasts: deque[float] = deque(maxlen=net.FORECAST_STEPS)
         self._familiarity = Familiarity()
         self._output: list[float] = []
-        self._cycle = 0.0
+        self._cycle = self._sureness = 0.0
         self._walking = False
         self._stance = True
         self._changed_ns: int | None = None
@@ -54,39 +57,31 @@ class LearnedEstimator:
     def update(self, frame: Frame) -> GaitState:
         now_ns = frame.stamp_ns
         steps = self._leg.update(frame)
-        pending_s = self._leg.resampler.pending_s
-        step_ns = now_ns - to_ns(pending_s) - len(steps) * self._step_ns
-        events = []
+        pending_ns = self._leg.resampler.pending_ns
+        step_ns = now_ns - pending_ns - len(steps) * self._step_ns
+        events: tuple[Event, ...] = ()
         for leg in steps:
             self._output = self._network(self._features(leg))
             step_ns += self._step_ns
-            for kind, at_ns in self._step(leg[0], step_ns):
-                events.append(Event(kind, at_ns, now_ns))
+            if found := self._step(leg[0], step_ns):
+                events += (Event(*found, now_ns),)
 
         output, familiarity = self._output, self._familiarity.share
+        state = GaitState(now_ns)
+        state.walking, state.foot_pitch_rad = self._walking, output[net.FOOT_PITCH]
         if not self._walking:
-            return GaitState(
-                stamp_ns=now_ns,
-                walking=False,
-                stance=True,
-                confidence=familiarity / (1 + math.exp(min(output[net.WALKING], 30))),
-                foot_pitch_rad=output[net.FOOT_PITCH],
-            )
-        period_s = math.exp(min(max(output[net.LOG_PERIOD], -1), 2))
-        logits, first = output[net.PHASES], 0 if self._stance else _FIRST_SWING_PHASE
-        logits = logits[:_FIRST_SWING_PHASE] if self._stance else logits[first:]
-        phase = first + logits.index(max(logits))
-        return GaitState(
-            stamp_ns=now_ns,
-            walking=True,
-            stance=self._stance,
-            phase=_PHASES[phase],
-            gait_percent=min(100 * ((self._cycle + pending_s / period_s) % 1), 99.999),
-            stride_period_s=period_s,
-            confidence=familiarity * min(math.hypot(*output[net.TURN]), 1),
-            foot_pitch_rad=output[net.FOOT_PITCH],
-            events=tuple(events),
-        )
+            state.stance = True
+            state.confidence = familiarity / (1 + math.exp(at_most(output[net.WALKING], 30)))
+            return state
+        state.stance, state.events = self._stance, events
+        place, phases = _STANCE_PHASES if self._stance else _SWING_PHASES
+        logits = output[place]
+        state.phase = phases[logits.index(max(logits))]
+        state.stride_period_s = period_s = math.exp(within(output[net.LOG_PERIOD], -1.0, 2.0))
+        cycle = self._cycle + pending_ns / NS_PER_S / period_s
+        state.gait_percent = at_most(100.0 * (cycle % 1.0), 99.999)
+        state.confidence = familiarity * at_most(self._sureness, 1.0)
+        return state
 
     def _features(self, leg: list[float]) -> list[float]:
         rate, accel, _ = net.INPUT_SCALES
@@ -95,7 +90,7 @@ class LearnedEstimator:
             row += (leg[3] * rate, leg[4] * accel, leg[5] * accel, leg[6])
         return row
 
-    def _step(self, rate_rad_s: float, step_ns: int) -> list[tuple[EventKind, int]]:
+    def _step(self, rate_rad_s: float, step_ns: int) -> tuple[EventKind, int] | None:
         output = self._output
         if len(self._forecasts) == net.FORECAST_STEPS:
             error = rate_rad_s * net.INPUT_SCALES[0] - self._forecasts[0]
@@ -111,19 +106,20 @@ class LearnedEstimator:
         if not self._walking:
             self._trim.pause()
             self._familiarity.end_stride(followed=False)
-            return []
+            return None
         cosine, sine = output[net.TURN]
-        self._cycle = self._trim.trimmed(step_ns, math.atan2(sine, cosine) / math.tau % 1)
+        self._sureness = math.hypot(cosine, sine)
+        self._cycle = self._trim.trimmed(step_ns, math.atan2(sine, cosine) / math.tau % 1.0)
         if self._changed_ns is None:
-            return []
+            return None
         # The first swing is under way before anybody can tell that it is a step.
         first = not was_walking and step_ns - self._changed_ns < _MAX_FIRST_TOE_OFF_AGE_NS
         if self._stance and changed:
             self._familiarity.end_stride(self._trim.strike(self._changed_ns))
-            return [(EventKind.HEEL_STRIKE, self._changed_ns)]
+            return EventKind.HEEL_STRIKE, self._changed_ns
         if not self._stance and (changed or first):
-            return [(EventKind.TOE_OFF, self._changed_ns)]
-        return []
+            return EventKind.TOE_OFF, self._changed_ns
+        return None
 
     def _follow_contact(self, edge_s: float, rate_rad_s: float, step_ns: int) -> bool:
         age_s = -edge_s if self._stance else edge_s

@@ -2,6 +2,8 @@
 
 import math
 
+from gait_core.bounds import at_least
+
 _TURNING_RAD_S = 0.3
 _LEAST_SWING_RAD = 0.2
 _LEAST_PEAK_RAD_S = 1.0
@@ -22,7 +24,7 @@ class SwingWatch:
             self._swept_rad = self._peak_rad_s = 0.0
         else:
             self._swept_rad -= shank_rate_rad_s * self._step_s
-            self._peak_rad_s = max(self._peak_rad_s, -shank_rate_rad_s)
+            self._peak_rad_s = at_least(self._peak_rad_s, -shank_rate_rad_s)
             if self._swept_rad > _LEAST_SWING_RAD and self._peak_rad_s > _LEAST_PEAK_RAD_S:
                 self._swung_s = self._now_s
         return self._now_s > _FIRST_VERDICT_S and self._now_s - self._swung_s < _REMEMBERED_S

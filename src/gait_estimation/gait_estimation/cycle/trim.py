@@ -15,29 +15,31 @@ class CycleTrim:
         self._offsets = [0.0] * len(_KNOTS)
         self._strides = 0
         self._start_ns: int | None = None
-        self._seen: list[tuple[int, float]] = []
+        self._seen_ns: list[int] = []
+        self._seen: list[float] = []
 
     def trimmed(self, stamp_ns: int, cycle: float) -> float:
         """Takes the model's share of the cycle, from 0 to 1, and returns it corrected."""
         if self._start_ns is not None:
-            self._seen.append((stamp_ns, cycle))
+            self._seen_ns.append(stamp_ns)
+            self._seen.append(cycle)
         if (place := cycle * _SPANS) > _LAST_PLACE:
             place = _LAST_PLACE
         knot = int(place)
         below, above = self._offsets[knot], self._offsets[knot + 1]
-        return (cycle + below + (above - below) * (place % 1)) % 1
+        return (cycle + below + (above - below) * (place - knot)) % 1.0
 
     def pause(self) -> None:
-        self._start_ns, self._seen = None, []
+        self._start_ns, self._seen_ns, self._seen = None, [], []
 
     def strike(self, at_ns: int) -> bool:
         """Whether the model followed the stride that this ends."""
-        start_ns, seen = self._start_ns, self._seen
-        self._start_ns, self._seen = at_ns, []
+        start_ns, seen_ns, seen = self._start_ns, self._seen_ns, self._seen
+        self._start_ns, self._seen_ns, self._seen = at_ns, [], []
         if start_ns is None or len(seen) < len(_KNOTS):
             return False
-        true = np.array([stamp_ns - start_ns for stamp_ns, _ in seen]) / (at_ns - start_ns)
-        errors = (true - np.array([cycle for _, cycle in seen]) + 0.5) % 1 - 0.5
+        true = (np.array(seen_ns) - start_ns) / (at_ns - start_ns)
+        errors = (true - seen + 0.5) % 1 - 0.5
         if np.abs(errors).max() > _MAX_ERROR:
             return False
         self._strides += 1

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
-from vqf import VQF
 
 from gait_core.frames import pitch_rad
+from gait_core.orientation import Orientation
 from gait_core.samples import GRAVITY_M_S2
 
 RATE_HZ = 50.0
@@ -30,18 +30,16 @@ class Lean:
     """A segment's pitch, for one row of `gyro_y`, `accel_x` and `accel_z` or for many."""
 
     def __init__(self) -> None:
-        self._filter = VQF(1 / RATE_HZ)
-        self._gyro, self._accel = np.zeros((2, 3))
+        self._orientation = Orientation(RATE_HZ)
 
-    def step(self, axes: Sequence[float]) -> float:
-        self._gyro[1], self._accel[0], self._accel[2] = axes
-        self._filter.update(self._gyro, self._accel)
-        return pitch_rad(self._filter.getQuat6D().tolist())
+    def step(self, rate_rad_s: float, forward_m_s2: float, up_m_s2: float) -> float:
+        axes = (0.0, rate_rad_s, 0.0, forward_m_s2, 0.0, up_m_s2)
+        return pitch_rad(self._orientation.update(axes))
 
     def update(self, axes: Floats) -> Floats:
         gyro, accel = np.zeros((2, len(axes), 3))
         gyro[:, 1], accel[:, ::2] = axes[:, 0], axes[:, 1:]
-        w, x, y, z = self._filter.updateBatch(gyro, accel)["quat6D"].T
+        w, x, y, z = self._orientation.filter.updateBatch(gyro, accel)["quat6D"].T
         return np.asarray(np.arctan2(2 * (w * y - x * z), 1 - 2 * (x * x + y * y)))
 
 
@@ -60,13 +58,16 @@ class ModeFeatures:
 
     def step(self, leg: Sequence[float]) -> list[float]:
         """Takes a row of `LegInput`. With numpy, one row would cost more than the model does."""
-        pitch = self._shank.step(leg[:3])
+        rate, forward, up, thigh_rate, thigh_forward, thigh_up, has_thigh = leg
+        pitch = self._shank.step(rate, forward, up)
         turn = cmath.exp(-1j * pitch)
-        velocity = self._moved(complex(leg[1], leg[2]) * turn - 1j * GRAVITY_M_S2, turn)
-        row = [leg[0] / 2.5, 2 * pitch, velocity.real, 3 * velocity.imag]
-        if not leg[6] or abs(lean := self._thigh.step(leg[3:6])) > UPSIDE_DOWN_RAD:
-            return [*row, 0.0, 0.0, 0.0]
-        return [*row, leg[3] / 1.5, 3 * lean * leg[6], leg[6]]
+        velocity = self._moved((forward + 1j * up) * turn - 1j * GRAVITY_M_S2, turn)
+        row = [rate / 2.5, 2.0 * pitch, velocity.real, 3.0 * velocity.imag, 0.0, 0.0, 0.0]
+        if has_thigh:
+            lean = self._thigh.step(thigh_rate, thigh_forward, thigh_up)
+            if abs(lean) <= UPSIDE_DOWN_RAD:
+                row[4], row[5], row[6] = thigh_rate / 1.5, 3.0 * lean * has_thigh, has_thigh
+        return row
 
     def update(self, leg: Floats) -> Floats:
         """Takes rows of `LegInput`."""

@@ -1,7 +1,9 @@
 """The default mode classifier: a small recurrent network, checked against the measured slope."""
 
 import math
+from functools import lru_cache
 
+from gait_core.bounds import at_least
 from gait_core.models import Model
 from gait_core.networks.leg_input import SHANK
 from gait_core.profile import Profile
@@ -17,6 +19,7 @@ _MODES = tuple(Mode)
 _LEVEL = _MODES.index(Mode.LEVEL)
 _STAIRS_DOWN = _MODES.index(Mode.STAIR_DESCENT)
 _SMOOTHING = 1 / (0.1 * RATE_HZ)
+_KEPT = 1 - _SMOOTHING
 _FIRST_VERDICT_STEPS = round(0.5 * RATE_HZ)
 _CHANGE_MARGIN = 0.3
 _LIKELY = 0.5
@@ -48,7 +51,7 @@ class SteadyMode:
         self._mode: Mode | None = None
         self._changed_ns = 0
         self._struck = True
-        self._walking = False
+        self.walking = False
 
     def update(
         self, stamp_ns: int, gait: GaitState, chances: list[float], measured: bool = True
@@ -56,15 +59,17 @@ class SteadyMode:
         """`measured` is whether the ground's slope is known."""
         for event in gait.events:
             self._struck |= event.kind is EventKind.HEEL_STRIKE
-        set_off, self._walking = gait.walking and not self._walking, bool(gait.walking)
+        set_off, self.walking = gait.walking and not self.walking, bool(gait.walking)
         moving = gait.walking and 1 - chances[0] > _LEAST_MOVING_CHANCE
         if set_off and moving and self._mode is Mode.STAND:
             self._mode = None
         best, since_ns = max(chances), stamp_ns - self._changed_ns
         likeliest = _MODES[chances.index(best)]
-        if likeliest is Mode.RAMP_DESCENT and not measured:
+        if not measured and likeliest is Mode.RAMP_DESCENT:
             self._mode = self._mode if self._mode is Mode.LEVEL else None
             return self._mode
+        if likeliest is self._mode:
+            return likeliest
         if self._mode in (None, Mode.STAND) and likeliest in _DESCENTS and best <= _SURE:
             return self._mode
         if self._mode is None:
@@ -109,24 +114,27 @@ class LearnedMode:
         self._network = model.stream()
         self._slope = SlopeMeter(RATE_HZ)
         self._missed_stairs = _MissedStairs()
-        self._chances: list[float] = []
+        self._chances = [0.0] * len(_MODES)
         self._steps = 0
-        self._steady = SteadyMode()
+        self._steady, self._verdict = SteadyMode(), ModeVerdict()
 
     @staticmethod
     def prepare(profile: Profile) -> Model:
         return intent_model("mode", profile)
 
     def update(self, frame: Frame, gait: GaitState) -> ModeVerdict:
-        for leg in self._leg.update(frame):
+        steps = self._leg.update(frame)
+        for leg in steps:
             self._slope.update(leg[:3], gait.gait_percent, leg[3:6] if leg[6] else ())
             self._weigh(self._network(self._features.step(leg)))
         if self._steps < _FIRST_VERDICT_STEPS and not gait.walking:
             return ModeVerdict()
-        measured = self._slope.slope_rad is not None
-        mode = self._steady.update(frame.stamp_ns, gait, self._chances, measured)
-        unknown_to_model = (0.0,) * (len(_MODES) - len(self._chances))
-        return ModeVerdict(mode, (*self._chances, *unknown_to_model))
+        # Between the network's steps, only these can change the answer.
+        if steps or gait.events or bool(gait.walking) != self._steady.walking:
+            measured = self._slope.slope_rad is not None
+            mode = self._steady.update(frame.stamp_ns, gait, self._chances, measured)
+            self._verdict = ModeVerdict(mode, tuple(self._chances))
+        return self._verdict
 
     def _weigh(self, logits: list[float]) -> None:
         greatest = max(logits)
@@ -134,16 +142,24 @@ class LearnedMode:
         if self._missed_stairs.update(self._slope, logits[_STAIRS_DOWN] == greatest):
             odds[_STAIRS_DOWN] *= _MISSED_STAIRS_GAIN
         if (slope_rad := self._slope.slope_rad) is not None:
-            for index, ramp_rad in _RAMPS_RAD.items():
-                along_rad = slope_rad if ramp_rad > 0 else -slope_rad
-                beyond_rad = along_rad - max(abs(ramp_rad), self._slope.scatter_rad)
-                gain = math.exp(min(_LOG_ODDS_PER_RAD * beyond_rad, _MOST_SUPPORT_LOG_ODDS))
+            for index, gain in _ramp_gains(slope_rad, self._slope.scatter_rad):
                 ramp, level = odds[index], odds[_LEVEL]
-                odds[index] *= gain * (ramp + level) / (max(gain, 1) * ramp + level + 1e-12)
+                odds[index] *= gain * (ramp + level) / (at_least(gain, 1.0) * ramp + level + 1e-12)
                 odds[_LEVEL] += ramp - odds[index]
-        share = _SMOOTHING / sum(odds)
-        self._chances = [
-            (1 - _SMOOTHING) * old + share * new
-            for old, new in zip(self._chances or [1 / len(odds)] * len(odds), odds, strict=True)
-        ]
+        chances, share = self._chances, _SMOOTHING / sum(odds)
+        if not self._steps:  # a mode that the model does not know keeps its chance of 0
+            chances[: len(odds)] = [1 / len(odds)] * len(odds)
+        for index, new in enumerate(odds):
+            chances[index] = _KEPT * chances[index] + share * new
         self._steps += 1
+
+
+@lru_cache(maxsize=4)  # the slope changes once a stride
+def _ramp_gains(slope_rad: float, scatter_rad: float) -> list[tuple[int, float]]:
+    """What the measured slope does to the odds of each ramp."""
+    gains = []
+    for index, ramp_rad in _RAMPS_RAD.items():
+        along_rad = slope_rad if ramp_rad > 0 else -slope_rad
+        beyond_rad = along_rad - max(abs(ramp_rad), scatter_rad)
+        gains.append((index, math.exp(min(_LOG_ODDS_PER_RAD * beyond_rad, _MOST_SUPPORT_LOG_ODDS))))
+    return gains

@@ -40,7 +40,7 @@ class _Stride:
         self._felt = self._felt_twice = self._axis = self._axis_twice = 0j
 
     def add(self, rate_rad_s: float, accel_m_s2: complex) -> None:
-        turn = cmath.exp(-1j * (self._pitch_rad + rate_rad_s * self._step_s / 2))
+        turn = cmath.exp(-1j * (self._pitch_rad + 0.5 * rate_rad_s * self._step_s))
         self._pitch_rad += rate_rad_s * self._step_s
         self._steps += 1
         self._felt += accel_m_s2 * turn
@@ -123,11 +123,11 @@ class SlopeMeter:
             self._recent.clear()
             return
         if self._stride:
-            self._stride.add(shank[0], complex(shank[1], shank[2]))
+            self._stride.add(shank[0], shank[1] + 1j * shank[2])
             if self.stepped_down:
                 self.stepped_down = not _is_along_a_floor(self._stride.so_far_m(self._gravity))
         if self._thigh and thigh:
-            self._thigh.add(thigh[0], complex(thigh[1], thigh[2]))
+            self._thigh.add(thigh[0], thigh[1] + 1j * thigh[2])
         else:
             self._thigh = None
         if gait_percent > 60:

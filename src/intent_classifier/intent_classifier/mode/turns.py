@@ -4,49 +4,38 @@ A segment that leans sideways feels part of every turn about its y axis. Left in
 landing can add tens of degrees to the lean.
 """
 
-import struct
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-from vqf import VQF
-
+from gait_core.bounds import at_least
 from gait_core.networks.leg_input import LegInput
-from gait_core.samples import Frame
-from gait_kernel import Resampler
+from gait_core.orientation import Orientation
+from gait_core.samples import Frame, imu_columns
 
-_SHANK, _THIGH = (
-    (f"{segment}_gyro_x", f"{segment}_gyro_z", f"{segment}_accel_y")
-    for segment in ("shank", "thigh")
-)
+# Each segment's `gyro_x`, `gyro_z` and `accel_y`.
+_SHANK, _THIGH = imu_columns("shank")[::2], imu_columns("thigh")[::2]
 _ABSENT = (0.0, 0.0, 0.0)
-_SIX_AXES = struct.Struct("6d")  # quicker than assigning to an array
 _LEAST_UPRIGHTNESS = 0.5  # a segment that lies on its side has no pitch to speak of
 
 
-class _Leak:
-    def __init__(self, rate_hz: float) -> None:
-        self._filter = VQF(1 / rate_hz)
-        self._axes = bytearray(_SIX_AXES.size)
-        self._gyro, self._accel = np.frombuffer(self._axes).reshape(2, 3)
-
-    def rate_rad_s(self, in_plane: Sequence[float], others: Sequence[float]) -> float:
-        """How much of `gyro_y` is no change of pitch."""
-        if not any(others):
-            return 0.0
-        (pitching, forward, up), (rolling, yawing, side) = in_plane, others
-        _SIX_AXES.pack_into(self._axes, 0, rolling, pitching, yawing, forward, side, up)
-        self._filter.update(self._gyro, self._accel)
-        w, x, y, z = self._filter.getQuat6D().tolist()
-        up_x, up_y, up_z = 2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)
-        turning = (rolling * up_x + yawing * up_z) / max(1 - up_y * up_y, _LEAST_UPRIGHTNESS)
-        return float(up_y * turning)
+def _leak_rad_s(
+    orientation: Orientation, in_plane: Sequence[float], others: Sequence[float]
+) -> float:
+    """How much of `gyro_y` is no change of pitch."""
+    (pitching, forward, up), (rolling, yawing, side) = in_plane, others
+    if not (rolling or yawing or side):
+        return 0.0
+    w, x, y, z = orientation.update((rolling, pitching, yawing, forward, side, up))
+    up_x, up_y, up_z = 2.0 * (x * z - w * y), 2.0 * (y * z + w * x), 1.0 - 2.0 * (x * x + y * y)
+    uprightness = at_least(1.0 - up_y * up_y, _LEAST_UPRIGHTNESS)
+    return up_y * ((rolling * up_x + yawing * up_z) / uprightness)
 
 
-def _out_of_plane(values: Mapping[str, float], columns: tuple[str, str, str]) -> tuple[float, ...]:
+def _out_of_plane(values: Mapping[str, float], columns: tuple[str, ...]) -> tuple[float, ...]:
     roll, yaw, side = columns
-    if roll in values and yaw in values and side in values:
+    try:
         return values[roll], values[yaw], values[side]
-    return _ABSENT
+    except KeyError:
+        return _ABSENT
 
 
 class LegLessTurns(LegInput):
@@ -54,14 +43,17 @@ class LegLessTurns(LegInput):
 
     def __init__(self, rate_hz: float, use_thigh: bool) -> None:
         super().__init__(rate_hz, use_thigh)
-        self._others = Resampler(rate_hz)
-        self._shank_leak, self._thigh_leak = _Leak(rate_hz), _Leak(rate_hz)
+        self._shank_orientation, self._thigh_orientation = (
+            Orientation(rate_hz),
+            Orientation(rate_hz),
+        )
 
     def update(self, frame: Frame) -> list[list[float]]:
-        rows, values = super().update(frame), frame.values
-        others = _out_of_plane(values, _SHANK) + _out_of_plane(values, _THIGH)
-        for row, other in zip(rows, self._others.update(frame.stamp_ns, others), strict=True):
-            row[0] -= self._shank_leak.rate_rad_s(row[:3], other[:3])
+        others = _out_of_plane(frame.values, _SHANK) + _out_of_plane(frame.values, _THIGH)
+        rows = self.resampler.update(frame.stamp_ns, self.row(frame) + others)
+        for row in rows:
+            row[0] -= _leak_rad_s(self._shank_orientation, row[:3], row[7:10])
             if row[6]:
-                row[3] -= self._thigh_leak.rate_rad_s(row[3:6], other[3:])
+                row[3] -= _leak_rad_s(self._thigh_orientation, row[3:6], row[10:])
+            del row[7:]
         return rows

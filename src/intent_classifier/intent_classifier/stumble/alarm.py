@@ -58,6 +58,6 @@ class Alarm:
 
     def step(self, log_odds: float, doubt: float = 0.0) -> bool:
         """`doubt` is for this step alone, so it hides nothing from the habit."""
-        self.probability = (1 + math.tanh((self._habit.discounted(log_odds) - doubt) / 2)) / 2
+        self.probability = 0.5 + 0.5 * math.tanh(0.5 * (self._habit.discounted(log_odds) - doubt))
         self._steps_over = self._steps_over + 1 if self.probability > self._threshold else 0
         return self._steps_over >= _CONFIRMING_STEPS

@@ -1,7 +1,6 @@
 """The default stumble detector: a small recurrent network, and a latch."""
 
 import math
-from operator import mul
 
 from gait_core.models import Model
 from gait_core.networks.leg_input import SHANK, LegInput
@@ -12,7 +11,8 @@ from intent_classifier.model_files import intent_model
 from intent_classifier.protocols import Verdict
 from intent_classifier.stumble.alarm import Alarm, Landing
 
-INPUT_SCALES = (*(1 / 2.5, 1 / 10, 1 / 10) * 2, 1.0)  # bring each segment's columns to about ±1
+_RATE, _ACCEL = 1 / 2.5, 1 / 10  # bring each segment's columns to about ±1
+INPUT_SCALES = (*(_RATE, _ACCEL, _ACCEL) * 2, 1.0)
 
 # Somebody who is not walking is less likely to trip, and does odd things like lying down.
 _IDLE_DOUBT = 3.0  # in log-odds
@@ -46,6 +46,13 @@ class Latch:
         return self._on
 
 
+def _scaled(leg: list[float]) -> list[float]:
+    """By `INPUT_SCALES`, in a third of the time that a loop takes."""
+    rate, x, z, thigh_rate, thigh_x, thigh_z, has_thigh = leg
+    thigh = [thigh_rate * _RATE, thigh_x * _ACCEL, thigh_z * _ACCEL, has_thigh]
+    return [rate * _RATE, x * _ACCEL, z * _ACCEL, *thigh]
+
+
 class LearnedStumble:
     needs = SHANK
 
@@ -66,7 +73,7 @@ class LearnedStumble:
         if gait.walking is not False:
             self._walking_until_ns = frame.stamp_ns + _STILL_WALKING_NS
         for leg in self._leg.update(frame):
-            (logit,) = self._network(tuple(map(mul, leg, INPUT_SCALES)))
+            (logit,) = self._network(_scaled(leg))
             idle = frame.stamp_ns > self._walking_until_ns
             doubt = self._landing.doubt(leg[0], gait.gait_percent)
             alarm |= self._alarm.step(logit - _IDLE_DOUBT * idle, doubt)
