@@ -6,7 +6,7 @@ from gait_core.continuity import Slot
 from gait_core.parts.containment import Check, PartSlot, angle_or_none, sound
 from gait_core.profile import Profile
 from gait_core.samples import Frame
-from gait_core.states import FsrPhase, GaitState, Phase
+from gait_core.states import GaitState, Phase
 from gait_estimation.cycle.fusion import Fusion
 from gait_estimation.phases.fsr_rules import FOUR_FSR_COLUMNS, FsrRules
 from gait_estimation.phases.percent_windows import phase_by_percent
@@ -18,8 +18,8 @@ _CHECKS: dict[str, Check] = {
     "phases": lambda value, _: None if value is None else Phase(value),
 }
 
-# The fused state if there is one, the phase, the FSRs' phase, the foot's pitch, and warnings.
-Estimate = tuple[GaitState | None, Phase | None, FsrPhase | None, float | None, list[str]]
+# A new state with the stride, phases and foot pitch, whether any method gave one, and warnings.
+Estimate = tuple[GaitState, bool, list[str]]
 
 
 class Estimates:
@@ -51,5 +51,7 @@ class Estimates:
         else:
             own = None if self._windows_only else state.phase
             phase = own or phase_by_percent(state)
-        pitch_rad = self._foot_pitch.update(frame) if self._foot_pitch else state.foot_pitch_rad
-        return fused, phase, self._fsr_rules.update(frame), pitch_rad, warnings
+        if self._foot_pitch:
+            state.foot_pitch_rad = self._foot_pitch.update(frame)
+        state.phase, state.fsr_phase = phase, self._fsr_rules.update(frame)
+        return state, fused is not None, warnings

@@ -4,7 +4,7 @@ from functools import partial
 
 from gait_core.continuity import Slot
 from gait_core.errors import UserError
-from gait_core.mounting import Mounting, straightened
+from gait_core.mounting import straightened
 from gait_core.parts.containment import PartError
 from gait_core.profile import Profile
 from gait_core.samples import Frame, sagittal_columns
@@ -20,11 +20,6 @@ from gait_estimation.travel.meter import StrideMeter
 
 # Far from both events, so that a change of method neither repeats one nor loses it.
 _QUIET_PERCENT = (15.0, 35.0)
-_NOTHING_KNOWN = GaitState(stamp_ns=0)
-
-# A frame straightened and with its angles added, the angles and load that are not in doubt, the
-# mounting, the fault if any, warnings, and the frame as its IMUs sit, less their gyros' biases.
-_Prepared = tuple[Frame, dict[str, float], Mounting, str, list[str], Frame]
 
 
 class GaitTracker:
@@ -74,7 +69,7 @@ class GaitTracker:
 
     def update(self, frame: Frame) -> GaitState:
         try:
-            return self._state(*self._prepared(frame))
+            return self._state(frame)
         except PartError as error:
             return GaitState(stamp_ns=frame.stamp_ns, problem=str(error))
 
@@ -83,7 +78,7 @@ class GaitTracker:
         self._check.catch_up()
         self._travel.method.catch_up()
 
-    def _prepared(self, frame: Frame) -> _Prepared:
+    def _state(self, frame: Frame) -> GaitState:
         self._check.update(frame)
         unbiased = frame  # the networks have learned to bear a bias, and the angles have not
         for bias in self._biases:
@@ -105,8 +100,25 @@ class GaitTracker:
             self._add_knee(angles, values)
             warnings += knee.warnings + ([] if self._goes_by_knee else knee.problems)
             fault = fault or (knee.problems[0] if knee.problems and self._goes_by_knee else "")
+
         frame = Frame(frame.stamp_ns, values, frame.rejected, frame.bursts)
-        return frame, angles, mounting, fault, warnings, unbiased
+        estimate: Estimate = self._estimates.update(frame)
+        state, estimated, own_warnings = estimate
+        state.problem = frame.problem(self._other_needs if estimated else self.needs) or fault
+        state.warning = WARNING_SEPARATOR.join(own_warnings + warnings)
+        state.shank_rate_rad_s = values.get("shank_gyro_y")
+        state.shank_pitch_rad = angles.get("shank_pitch")
+        state.knee_angle_rad = angles.get("knee_angle")
+        state.knee_rate_rad_s = angles.get("knee_rate")
+        state.load_share = angles.get("load_share")
+        travel = self._travel.update(unbiased, state, mounting)
+        state.length_m, state.speed_m_s = (None, None) if fault else travel
+        state.emg_envelopes_v = envelopes_v = {}
+        for muscle, slot in self._emg.items():
+            if (envelope_v := slot.update(frame)) is not None:
+                envelopes_v[muscle] = envelope_v
+        state.mounting = mounting
+        return state
 
     def _add_knee(self, angles: dict[str, float], values: dict[str, float]) -> None:
         knee = self._knee
@@ -118,49 +130,10 @@ class GaitTracker:
         if knee.load_share is not None:
             angles["load_share"] = values["load_share"] = knee.load_share
 
-    def _state(
-        self,
-        frame: Frame,
-        angles: dict[str, float],
-        mounting: Mounting,
-        fault: str,
-        found: list[str],
-        unbiased: Frame,
-    ) -> GaitState:
-        fused, phase, fsr_phase, foot_pitch_rad, warnings = self._estimates.update(frame)
-        envelopes_v = {}
-        for muscle, slot in self._emg.items():
-            if (envelope_v := slot.update(frame)) is not None:
-                envelopes_v[muscle] = envelope_v
-        cycle = fused or _NOTHING_KNOWN
-        length_m, speed_m_s = self._travel.update(unbiased, cycle, mounting) or (None, None)
-        return GaitState(  # `replace` would take twice as long
-            stamp_ns=frame.stamp_ns,
-            walking=cycle.walking,
-            stance=cycle.stance,
-            gait_percent=cycle.gait_percent,
-            stride_period_s=cycle.stride_period_s,
-            confidence=cycle.confidence,
-            events=cycle.events,
-            problem=frame.problem(self._other_needs if fused else self.needs) or fault,
-            warning=WARNING_SEPARATOR.join(warnings + found),
-            shank_rate_rad_s=frame.values.get("shank_gyro_y"),
-            shank_pitch_rad=angles.get("shank_pitch"),
-            knee_angle_rad=angles.get("knee_angle"),
-            knee_rate_rad_s=angles.get("knee_rate"),
-            length_m=None if fault else length_m,
-            speed_m_s=None if fault else speed_m_s,
-            load_share=angles.get("load_share"),
-            emg_envelopes_v=envelopes_v,
-            phase=phase,
-            fsr_phase=fsr_phase,
-            foot_pitch_rad=foot_pitch_rad,
-            mounting=mounting,
-        )
-
 
 def _may_change(old: Estimate, new: Estimate, watched_ns: int) -> bool:
-    if (state := old[0]) is None or new[0] is None:
+    state, estimated, _ = old
+    if not (estimated and new[1]):
         return False
     if not state.walking:
         return saw_a_stride(state, watched_ns)
