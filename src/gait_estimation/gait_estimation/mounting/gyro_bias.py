@@ -6,6 +6,7 @@ bias themselves.
 
 import math
 from collections import deque
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -24,7 +25,7 @@ class GyroBias:
         self._start_again()
 
     def _start_again(self) -> None:
-        self._still: list[list[float]] = []
+        self._still: list[Mapping[str, float]] = []
         self._since_ns, self._last_ns = 0, -math.inf
         self._seen_rad_s: deque[list[float]] = deque(maxlen=_RESTS)
         self._biases_rad_s: dict[str, float] = {}
@@ -47,10 +48,11 @@ class GyroBias:
     def _watch(self, frame: Frame) -> None:
         if not self._still:
             self._since_ns = frame.stamp_ns
-        self._still.append([frame.values.get(column, 0.0) for column in self._columns])
+        self._still.append(frame.values)
         if frame.stamp_ns - self._since_ns < _REST_NS:
             return
-        rates, felt = np.hsplit(np.array(self._still), 2)
+        rows = [[values.get(column, 0.0) for column in self._columns] for values in self._still]
+        rates, felt = np.hsplit(np.array(rows), 2)
         self._still.clear()
         early, late = (half.mean(axis=0) for half in np.array_split(felt, 2))
         if rates.std(axis=0).max() < _QUIET_RAD_S and np.abs(late - early).max() < _STEADY_M_S2:

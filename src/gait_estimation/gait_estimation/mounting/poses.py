@@ -11,11 +11,13 @@ import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gait_core.bounds import at_least
 from gait_core.samples import GRAVITY_M_S2
 
 Array = NDArray[Any]
@@ -92,7 +94,7 @@ class Poses:
             self._stride, self._whole = [row], False
         self._follow_swing(now_s, step_s, row[1] - self._biases_rad_s[0])
         if self._landing and now_s - self._swung_s >= _PLANTED_S:
-            stride = self._measured(np.array(self._stride).T)
+            stride = self._measured(_table(self._stride))
             self._stride, self._landing, self._whole = [row], False, True
             return stride
         return self._rest(row)
@@ -100,7 +102,7 @@ class Poses:
     def _follow_swing(self, now_s: float, step_s: float, rate_rad_s: float) -> None:
         if rate_rad_s < -_SWINGING_RAD_S:
             self._swing_rad -= rate_rad_s * step_s
-            self._swing_rad_s = max(self._swing_rad_s, -rate_rad_s)
+            self._swing_rad_s = at_least(self._swing_rad_s, -rate_rad_s)
             return
         if self._swing_rad > _LEAST_SWING_RAD and self._swing_rad_s > _LEAST_SWING_RAD_S:
             self._swung_s, self._landing = now_s, True
@@ -115,7 +117,7 @@ class Poses:
         self._still.append(row)
         if row[0] - self._still[0][0] < _REST_S and not first:
             return None
-        table, self._still = np.array(self._still).T, []
+        table, self._still = _table(self._still), []
         rates, felt, encoder_rad = self._split(table)
         gravity = felt.mean(axis=1)
         moving = np.abs(rates).max() > _STILL_RAD_S or felt.std(axis=1).max() > _STILL_M_S2
@@ -147,7 +149,7 @@ class Poses:
             self._mean_rates.append(rates[:, 1:].mean(axis=1))
             # An odd count, so that one stride in which a strap slipped has no part in it.
             count = len(self._mean_rates) - (len(self._mean_rates) + 1) % 2
-            self._biases_rad_s = np.median(list(self._mean_rates)[:count], axis=0).tolist()
+            self._biases_rad_s = np.sort(list(self._mean_rates)[:count], 0)[count // 2].tolist()
         rates = rates - np.array(self._biases_rad_s)[:, None]
         turned_rad = _integral(rates, time_s)
         turns = np.exp(-1j * turned_rad)
@@ -194,7 +196,13 @@ class Poses:
         )
 
 
+def _table(rows: Sequence[Sequence[float]]) -> Array:
+    """A row for each column. `np.array` takes twice as long."""
+    return np.fromiter(chain.from_iterable(rows), float).reshape(len(rows), -1).T
+
+
 def _integral(values: Array, time_s: Array) -> Array:
     """By trapezoids. scipy's would add a third of a second to a leg's start."""
-    areas = (values[..., 1:] + values[..., :-1]) / 2 * np.diff(time_s)
-    return np.asarray(np.insert(areas.cumsum(axis=-1), 0, 0, axis=-1))
+    areas = np.zeros_like(values)
+    areas[..., 1:] = (values[..., 1:] + values[..., :-1]) / 2 * (time_s[1:] - time_s[:-1])
+    return np.asarray(areas.cumsum(axis=-1))

@@ -93,13 +93,14 @@ class MountingWatch:
         self._last_ns = stamp_ns
 
         pose = self._poses.update((self._now_s, *reading))
-        knee_rad = self._poses.planted_knee_rad
-        if isinstance(pose, Stride):
+        if pose is None:
+            knee_rad = self._poses.planted_knee_rad
+            if knee_rad is not None and knee_rad - self._knee_error_rad < self._straightest_rad:
+                self._set(checked=False)
+        elif isinstance(pose, Stride):
             self._take_stride(pose)
-        elif isinstance(pose, Rest):
+        else:
             self._take_rest(pose)
-        elif knee_rad is not None and knee_rad - self._knee_error_rad < self._straightest_rad:
-            self._set(checked=False)
         if self.mounting.checked:
             self._checked_s = self._now_s
         return self.mounting

@@ -71,13 +71,15 @@ class PlausibilityCheck:
         values, stamp_ns = frame.values, frame.stamp_ns
         present, reading = {}, []  # by segment: whether it has an accelerometer
         for segment, (rate, forward, up), columns, all_axes, saturation in self._segments:
-            if rate in values:
-                saturation.update(stamp_ns, values[rate])
+            try:
+                reading += all_axes(values)
+                present[segment] = True
+            except KeyError:
+                if rate not in values:
+                    continue
+                reading += [values.get(column, 0.0) for column in columns]
                 present[segment] = forward in values and up in values
-                try:
-                    reading += all_axes(values)
-                except KeyError:
-                    reading += [values.get(column, 0.0) for column in columns]
+            saturation.update(stamp_ns, values[rate])
         unbroken = self._last_ns is not None and 0 < stamp_ns - self._last_ns <= _MAX_GAP_NS
         if not unbroken or present != self._present:
             if unbroken and sum(present.values()) + len(present) < self._sensor_count:

@@ -5,7 +5,7 @@ A vector in the walking plane is a complex number, up - j * forward, so that tur
 
 import cmath
 import math
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,10 @@ LENGTH = 50  # samples: more than one stride of all but the slowest walk
 
 Array = NDArray[Any]
 _TAPER = np.hanning(LENGTH + 2)[1:-1] / np.hanning(LENGTH + 2).sum()
+_HALF = LENGTH // 2
+# From rates to how much further the segment has turned, on average, in the second half.
+_SHIFT = np.repeat([-1, 1], _HALF) @ np.tri(LENGTH) / (_HALF * RATE_HZ)
+_INTEGRAL = (np.tri(LENGTH) - np.eye(LENGTH) / 2) / RATE_HZ
 
 
 def _smoothing(size: int, passes: int) -> Array:
@@ -30,13 +34,18 @@ _SMOOTH = _smoothing(LENGTH, 7)
 _SMOOTH_SECOND_DERIVATIVE = _smoothing(LENGTH - 2, 6) @ np.diff(np.eye(LENGTH), 2, 0) * RATE_HZ**2
 
 
-def _mean(values: Array, axis: int = 0) -> Any:
+@cache
+def _evenly(count: int) -> Array:
+    return np.full(count, 1 / count)
+
+
+def _mean(rows: Array) -> Any:
     """On so few values, numpy's own `mean` and `var` spend most of their time on options."""
-    return np.add.reduce(values, axis, keepdims=True) / values.shape[axis]
+    return _evenly(len(rows)).dot(rows)
 
 
-def _variance(values: Array, axis: int = 0) -> Any:
-    return _mean(np.square(values - _mean(values, axis)), axis)
+def _variance(rows: Array) -> Any:
+    return _mean(np.square(rows - _mean(rows)))
 
 
 def _spread(vectors: Array) -> float:
@@ -45,9 +54,9 @@ def _spread(vectors: Array) -> float:
 
 
 def _skew(values: Array) -> float:
-    values = values - _TAPER @ values
+    values = values - _TAPER.dot(values)
     squares = values * values
-    return float(_TAPER @ (squares * values) / max(_TAPER @ squares, 1e-6) ** 1.5)
+    return float(_TAPER.dot(squares * values) / max(_TAPER.dot(squares), 1e-6) ** 1.5)
 
 
 class Motion:
@@ -56,9 +65,9 @@ class Motion:
         self._axes = axes
         self.rate_rad_s = axes[:, 1]
         self._felt = axes[:, 5] - 1j * axes[:, 3]
-        self.spreads_rad_s: list[float] = np.sqrt(_variance(axes[:, :3])[0]).tolist()
+        self.spreads_rad_s: list[float] = np.sqrt(_variance(axes[:, :3])).tolist()
         self.swing_rad_s = self.spreads_rad_s[1]
-        self.mean_accel_m_s2: list[float] = _mean(axes[:, 3:])[0].tolist()
+        self.mean_accel_m_s2: list[float] = _mean(axes[:, 3:]).tolist()
 
     def with_gyro_times(self, scale: float) -> "Motion":
         return self if scale == 1 else Motion(self._axes * (scale, scale, scale, 1, 1, 1))
@@ -69,21 +78,19 @@ class Motion:
 
     @cached_property
     def keeps_turning(self) -> bool:
-        halves = self._axes[:, :3].reshape(2, -1, 3)
-        return bool(min(map(sum, _variance(halves, 1)[:, 0].tolist())) > 0.5**2)
+        rates = self._axes[:, :3]
+        return min(_spread(rates[:_HALF]), _spread(rates[_HALF:])) > 0.5
 
     @cached_property
     def keeps_moving(self) -> bool:
         """To and fro about one posture, unlike in a fall or when sitting down."""
         if not self.keeps_turning:
             return False
-        turned_rad = self._axes[:, :3].cumsum(axis=0) / RATE_HZ
-        before, after = _mean(turned_rad.reshape(2, -1, 3), 1)[:, 0].tolist()
-        return math.dist(before, after) < math.radians(35)
+        return math.hypot(*_SHIFT.dot(self._axes[:, :3]).tolist()) < math.radians(35)
 
     @cached_property
     def mean_size_m_s2(self) -> float:
-        return float(_mean(np.sqrt((self._axes[:, 3:] ** 2).sum(axis=1)))[0])
+        return float(_mean(np.hypot(np.abs(self._felt), self._axes[:, 4])))
 
     @cached_property
     def accel_spread_m_s2(self) -> float:
@@ -132,7 +139,7 @@ class Motion:
 
     @cached_property
     def _turned_rad(self) -> Array:
-        return np.asarray((self.rate_rad_s.cumsum() - self.rate_rad_s / 2) / RATE_HZ)
+        return np.asarray(_INTEGRAL.dot(self.rate_rad_s))
 
     @cached_property
     def _mean_in_world(self) -> complex:

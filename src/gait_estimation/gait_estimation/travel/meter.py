@@ -1,5 +1,6 @@
 """Keeps the frames of each stride, has them measured, and tells the result at the next toe off."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 
 from gait_core.mounting import Mounting
@@ -7,7 +8,7 @@ from gait_core.profile import Profile
 from gait_core.samples import NS_PER_S, Frame
 from gait_core.states import Event, EventKind, GaitState
 from gait_estimation.travel.imu_travel import ImuTravel
-from gait_estimation.travel.readings import Readings
+from gait_estimation.travel.readings import STAMP, Readings
 
 # When the foot is flat, as shares of stance. An IMU on the foot is the better, so it comes first.
 _FLAT_SHARES = {"foot": (0.3, 0.5), "shank": (0.25, 0.65)}
@@ -85,7 +86,7 @@ class StrideMeter:
         self._strike_ns, self._toe_off_ns = at_ns, None
         self._stride, self._found, self._owed, self._measured = None, _UNKNOWN, True, False
         kept_from_ns = at_ns if start_ns is None else start_ns
-        self._frames = [frame for frame in self._frames if frame.stamp_ns >= kept_from_ns]
+        del self._frames[: bisect_left(self._frames, kept_from_ns, key=STAMP)]
         if start_ns is None or toe_off_ns is None or at_ns - start_ns < _STRIDES_NS[0]:
             return
         if _LEAST_STANCE_SHARE < (toe_off_ns - start_ns) / (at_ns - start_ns) < 1:

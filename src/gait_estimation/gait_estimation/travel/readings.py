@@ -3,7 +3,6 @@
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
-from itertools import chain
 from operator import attrgetter, itemgetter
 
 import numpy as np
@@ -12,7 +11,7 @@ from gait_core.profile import Profile
 from gait_core.samples import IMU_AXES, NS_PER_S, Frame, imu_columns, sagittal_columns
 from gait_estimation.travel.strapdown import Array
 
-_STAMP = attrgetter("stamp_ns")
+STAMP = attrgetter("stamp_ns")
 _LONGEST_STEP_S = 0.045
 # The gyro's three axes and then the accelerometer's: just inside ±125°/s and ±2 g.
 _LEAST_RAILS = np.repeat([2.1, 19.0], 3)
@@ -30,22 +29,27 @@ class Readings:
         self, frames: Sequence[Frame], from_ns: int, until_ns: int, tilt_rad: float
     ) -> tuple[Array, Array] | None:
         """Seconds from the first row, and six straightened axes. None for a gap or clipping."""
-        first, last = (bisect_left(frames, at_ns, key=_STAMP) for at_ns in (from_ns, until_ns))
+        first, last = (bisect_left(frames, at_ns, key=STAMP) for at_ns in (from_ns, until_ns))
         frames = frames[first:last]
         columns = imu_columns(self._segment)
         if not any(frame.values.keys() >= set(columns) for frame in frames[:3]):
             columns = sagittal_columns(self._segment)
-        wanted = set(columns)
-        whole = [frame for frame in frames if frame.values.keys() >= wanted]
-        stamps_ns = np.array([from_ns, *map(_STAMP, whole), until_ns])
+        read, whole_ns = itemgetter(*columns), []
+        numbers: list[float] = []
+        for frame in frames:
+            try:
+                numbers += read(frame.values)
+            except KeyError:
+                continue
+            whole_ns.append(frame.stamp_ns)
+        stamps_ns = np.array([from_ns, *whole_ns, until_ns])
         if np.diff(stamps_ns).max() > _LONGEST_STEP_S * NS_PER_S:
             return None
         time_s = (stamps_ns[1:-1] - stamps_ns[1]) / NS_PER_S
-        rows = map(itemgetter(*columns), (frame.values for frame in whole))
-        axes = np.zeros((len(whole), len(IMU_AXES)))
+        axes = np.zeros((len(time_s), len(IMU_AXES)))
         places = list(map(imu_columns(self._segment).index, columns))
-        axes[:, places] = np.fromiter(chain.from_iterable(rows), float).reshape(len(whole), -1)
-        if _is_clipped(axes @ self._to_chip, time_s[-1] / (len(whole) - 1)):
+        axes[:, places] = np.fromiter(numbers, float).reshape(len(time_s), -1)
+        if _is_clipped(axes @ self._to_chip, time_s[-1] / (len(time_s) - 1)):
             return None
         cosine, sine = math.cos(tilt_rad), math.sin(tilt_rad)
         straighten = np.array([[cosine, 0, -sine], [0, 1, 0], [sine, 0, cosine]])
