@@ -109,24 +109,19 @@ class ActuatorControl:
         return self._reference_rad if _REFERENCE in self._driven() else None
 
     def _state(self, output: Command, latency_s: float | None) -> ActuatorState:
-        state = self.gate.state
-        faulted = state is _FAULT
-        knee_state, knee_cause = self._knee_state(faulted)
-        return ActuatorState(
-            stamp_ns=self.stamp_ns,
-            state=state,
-            reason=self.gate.reason,
-            command=self._safe if faulted else self._command,
-            output=output,
-            ankle_reference_rad=None if faulted else self._reference_rad,
-            power_w=self._air.power_w,
-            co2_used_g=self._air.co2_used_g,
-            co2_left_g=self._air.co2_left_g,
-            latency_s=latency_s,
-            knee_state=knee_state,
-            knee_cause=knee_cause,
-            readback=self._read,
+        gate_state, air = self.gate.state, self._air
+        faulted = gate_state is _FAULT
+        command = self._safe if faulted else self._command
+        state = ActuatorState(self.stamp_ns, gate_state, self.gate.reason, command, output)
+        state.ankle_reference_rad = None if faulted else self._reference_rad
+        state.power_w, state.co2_used_g, state.co2_left_g = (
+            air.power_w,
+            air.co2_used_g,
+            air.co2_left_g,
         )
+        state.knee_state, state.knee_cause = self._knee_state(faulted)
+        state.latency_s, state.readback = latency_s, self._read
+        return state
 
     def _knee_state(self, faulted: bool) -> tuple[str, str]:
         """What its controller says, unless the command is not the controller's."""

@@ -61,13 +61,10 @@ class Pneumatics:
         return f"{problem}: shut off the gas, check the regulator, and start the leg again"
 
     def update(self, frame: Frame, output: Command) -> None:
+        if self.co2_used_g is None or self.co2_left_g is None:  # a leg with no air
+            return
         pushing = output.solenoid is Solenoid.PLANTARFLEX
-        if (
-            pushing
-            and not self._pushing
-            and self.co2_used_g is not None
-            and self.co2_left_g is not None
-        ):
+        if pushing and not self._pushing:
             self.co2_used_g += self._step_g
             self.co2_left_g = max(self.co2_left_g - self._step_g, 0.0)
         self._pushing, self.power_w = pushing, None

@@ -13,7 +13,16 @@ from actuator_control.knee.governor import Governor
 from actuator_control.knee.machine import advance
 from actuator_control.knee.parameters import Parameters
 from actuator_control.knee.signs import Signs, Stay
-from actuator_control.knee.states import Cause, State
+from actuator_control.knee.states import (
+    EXTENDING,
+    LOCKED,
+    STAIR,
+    STANCE,
+    SWING,
+    YIELDING,
+    Cause,
+    State,
+)
 from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_core.states import GaitState, Intent, Mode
@@ -43,14 +52,14 @@ class DefaultStanceKnee:
         last = signs.stay
         advance(signs)
         stay = signs.stay
-        if last.state is State.EXTENDING and stay.state is State.STANCE:
+        if last.state is EXTENDING and stay.state is STANCE:
             self._learn_from(last)
-        if stay.state in (State.STANCE, State.YIELDING, State.STAIR):
+        if stay.state in (STANCE, YIELDING, STAIR):
             return self._bearing_closure(stay.state)
         self._governor.let_go()
-        if stay.state in (State.LOCKED, State.EXTENDING):
+        if stay.state in (LOCKED, EXTENDING):
             return 1.0
-        if stay.state is not State.SWING:
+        if stay.state is not SWING:
             return settings.swing_closure
         if stay.cause is Cause.HEEL_TOO_HIGH:
             return max(settings.brake_closure, self._swing_closure)
@@ -60,9 +69,9 @@ class DefaultStanceKnee:
         signs, settings = self._signs, self._settings
         closure = settings.stance_closure
         on_a_ramp = signs.intent.mode == Mode.RAMP_DESCENT and signs.gait.walking
-        if state is State.STAIR or on_a_ramp:
+        if state is STAIR or on_a_ramp:
             closure = min(closure, settings.descent_closure)
-        if state is State.STANCE and closure >= _FIRM_CLOSURE:
+        if state is STANCE and closure >= _FIRM_CLOSURE:
             self._governor.let_go()
             return closure
         return self._governor.closure(signs.leg, self._yield_rad_s(state), closure)
@@ -70,7 +79,7 @@ class DefaultStanceKnee:
     def _yield_rad_s(self, state: State) -> float:
         """How fast the knee may bend under load."""
         leg, limits = self._signs.leg, self.parameters
-        if state is State.STAIR:  # so a wearer who halts is held, on a stair or off one
+        if state is STAIR:  # so a wearer who halts is held, on a stair or off one
             rate_rad_s = math.radians(self._settings.stair_rate_deg_s)
             return min(limits.flexion_per_roll * leg.leg_rad_s, rate_rad_s)
         rate_rad_s = math.radians(self._settings.yield_rate_deg_s)

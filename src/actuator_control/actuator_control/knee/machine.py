@@ -4,7 +4,18 @@ from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from actuator_control.knee.signs import Signs
-from actuator_control.knee.states import Cause, State
+from actuator_control.knee.states import (
+    EXTENDING,
+    LOCKED,
+    RELEASED,
+    SEATED,
+    STAIR,
+    STANCE,
+    SWING,
+    YIELDING,
+    Cause,
+    State,
+)
 
 Sign = Callable[[Signs], bool]
 
@@ -31,18 +42,15 @@ HINDRANCES: dict[Cause, Sign] = {
 }
 
 
-def hindrance(signs: Signs) -> Cause | None:
+def is_unhindered(signs: Signs) -> bool:
+    """Notes in the stay what the hindrance is, if there is one."""
     for cause, hinders in HINDRANCES.items():
         if hinders(signs):
-            return cause
-    return None
+            signs.stay.hindrance = cause
+            return False
+    return True
 
 
-def is_unhindered(signs: Signs) -> bool:
-    return hindrance(signs) is None
-
-
-STANCE, RELEASED, SWING, EXTENDING, YIELDING, STAIR, LOCKED, SEATED = State
 _ANY, _BEARING = tuple(State), (STANCE, YIELDING, STAIR, LOCKED)
 
 # The first that applies is taken.
@@ -82,15 +90,15 @@ TRANSITIONS = (
     Transition([LOCKED], Signs.is_rising, YIELDING, Cause.RISING),
     Transition([SEATED], Signs.is_leaving_the_seat, YIELDING, Cause.RISING),
 )
-_FROM = {state: [one for one in TRANSITIONS if state in one.sources] for state in State}
+_FROM = {state: [one[1:] for one in TRANSITIONS if state in one.sources] for state in State}
 
 
 def advance(signs: Signs) -> None:
     """Takes the transition that this sample calls for, if any."""
     stay = signs.stay
-    for _, sign, target, cause in _FROM[stay.state]:
+    for sign, target, cause in _FROM[stay.state]:
         if sign(signs):
             signs.enter(target, cause)
             return
     if stay.state is STANCE:
-        stay.cause = hindrance(signs) or stay.cause
+        stay.cause = stay.hindrance or stay.cause

@@ -2,6 +2,7 @@
 
 import math
 
+from gait_core.bounds import at_most, within
 from gait_core.filters import Smoother
 from gait_core.samples import NS_PER_S
 from gait_core.states import GaitState
@@ -69,5 +70,5 @@ class Posture:
         # would pass for rising, and undo a lock.
         if shank_rad_s < -SWING_RAD_S and angle_rad < 2 * _MAX_ZERO_ERROR_RAD:
             self._zero_rad, self._swung = _MAX_ZERO_ERROR_RAD, True
-        zero_rad = min(self._zero_rad, angle_rad, _MAX_ZERO_ERROR_RAD)
-        self._zero_rad = max(zero_rad, -_MAX_ZERO_ERROR_RAD)
+        zero_rad = at_most(self._zero_rad, angle_rad)
+        self._zero_rad = within(zero_rad, -_MAX_ZERO_ERROR_RAD, _MAX_ZERO_ERROR_RAD)

@@ -8,6 +8,7 @@ from actuator_control.knee.parameters import Parameters
 from actuator_control.knee.posture import SWING_RAD_S, Posture
 from actuator_control.knee.states import Cause, State
 from actuator_control.knee.step import Step
+from gait_core.bounds import at_least
 from gait_core.profile import Profile
 from gait_core.samples import Frame
 from gait_core.states import GaitState, Intent, Mode
@@ -18,6 +19,8 @@ _USUAL_STRIDE_S = 1.2
 _SLOWER_THAN_SWING = 0.85  # walking backwards, it is the other way round
 _STEADYING_S = 0.02  # the angle of a knee that is still straightening is less sure
 _SQUATTING_SHANK_RAD = math.radians(20)
+# Looking a member up is slow.
+_STAND, _STAIRS_DOWN, _RUN = Mode.STAND, Mode.STAIR_DESCENT, Mode.RUN
 _PLACES = {mode: place for place, mode in enumerate(Mode)}
 
 
@@ -28,6 +31,7 @@ class Stay:
     state: State
     cause: Cause
     stride_s: float = _USUAL_STRIDE_S  # as it began, since a halt draws the estimate out
+    hindrance: Cause | None = None  # what last held a release back
     age_s: float = 0.0
     flexion_rad: float = 0.0
     flexion_rad_s: float = 0.0
@@ -63,9 +67,9 @@ class Signs:
         self._since_stepping_s = 0.0 if stepping else self._since_stepping_s + leg.step_s
         self._seated_s = self._seated_s + leg.step_s if self._is_on_a_seat() else 0.0
         stay.age_s += leg.step_s
-        stay.flexion_rad = max(stay.flexion_rad, leg.flexion_rad)
-        stay.flexion_rad_s = max(stay.flexion_rad_s, leg.flexion_rad_s)
-        stay.leg_rad_s = max(stay.leg_rad_s, leg.leg_rad_s)
+        stay.flexion_rad = at_least(stay.flexion_rad, leg.flexion_rad)
+        stay.flexion_rad_s = at_least(stay.flexion_rad_s, leg.flexion_rad_s)
+        stay.leg_rad_s = at_least(stay.leg_rad_s, leg.leg_rad_s)
 
     def enter(self, state: State, cause: Cause) -> None:
         last = self.stay
@@ -103,7 +107,7 @@ class Signs:
         leg, limits = self.leg, self._limits
         striding = leg.lean_rad > limits.trailing_rad and leg.leg_rad_s > limits.moving_on_rad_s
         lost = self._since_walking_s > _JUST_NOW_S and not striding
-        return lost or self.intent.mode == Mode.STAND
+        return lost or self.intent.mode == _STAND
 
     def has_sensors_at_odds(self) -> bool:
         return bool(self.gait.warning) and self._is_doubted()
@@ -112,18 +116,18 @@ class Signs:
         limits, stride_s = self._limits, self._stride_s()
         due_percent = limits.toe_off_percent - 100 * self._settings.release_lead_s / stride_s
         return (
-            self._percent() < max(due_percent, limits.earliest_percent)
+            self._percent() < at_least(due_percent, limits.earliest_percent)
             or self.step.age_s < limits.shortest_stance_s
             or self.step.rolled_rad < limits.least_roll_rad
         )
 
     def may_be_running(self) -> bool:
-        said = self.intent.mode == Mode.RUN or self._is_likely(Mode.RUN)
+        said = self.intent.mode == _RUN or self._is_likely(_RUN)
         return said and not self.step.borne_straight
 
     def may_be_on_a_stair(self) -> bool:
         mode = self.intent.mode
-        said = mode == Mode.STAIR_DESCENT or (mode is None and self._is_likely(Mode.STAIR_DESCENT))
+        said = mode == _STAIRS_DOWN or (mode is None and self._is_likely(_STAIRS_DOWN))
         return said and not self.step.borne_straight
 
     def is_on_the_heel(self) -> bool:
@@ -188,7 +192,7 @@ class Signs:
             return self.has_stopped_pulling() or not self.load.unloaded
         # A knee that straightens may slow the roll almost to a stop, and is in no danger.
         share = limits.stopped_share * self._is_bending()
-        slowest_rad_s = max(share * stay.leg_rad_s, limits.rolling_rad_s / 2)
+        slowest_rad_s = at_least(share * stay.leg_rad_s, limits.rolling_rad_s / 2)
         stopped = leg.leg_rad_s < slowest_rad_s or leg.flexion_rad > limits.deep_rad
         return stopped and not self.is_pulling()
 
@@ -208,7 +212,7 @@ class Signs:
     def is_on_a_stair(self) -> bool:
         """The mode can be wrong, so the step must agree with it."""
         stepping = self.step.under_way and not self.step.long and bool(self.gait.walking)
-        return stepping and self.intent.mode == Mode.STAIR_DESCENT
+        return stepping and self.intent.mode == _STAIRS_DOWN
 
     def has_stepped_down(self) -> bool:
         """Only a stair ends a long, deep yield with a swing, and no seat under the thigh."""

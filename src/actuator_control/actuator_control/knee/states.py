@@ -14,6 +14,10 @@ class State(StrEnum):
     SEATED = auto()  # open
 
 
+# Looking a member up is slow, and these are asked for many times a sample.
+STANCE, RELEASED, SWING, EXTENDING, YIELDING, STAIR, LOCKED, SEATED = State
+
+
 class Cause(StrEnum):
     # What holds a release back.
     NO_STEP = auto()

@@ -7,6 +7,7 @@ then stay stiff, and so keep it lost.
 import math
 
 from actuator_control.knee.posture import Posture
+from gait_core.bounds import at_least, within
 
 _TURNING_RAD_S = 0.15
 _LEAST_SWING_RAD, _LEAST_SWING_RAD_S = math.radians(10), 0.5
@@ -41,7 +42,7 @@ class Step:
         self.paused_s = 0.0 if abs(rate_rad_s) > _TURNING_RAD_S else self.paused_s + step_s
         if rate_rad_s < -_TURNING_RAD_S:
             self._turned_rad -= rate_rad_s * step_s
-            self._turned_rad_s = max(self._turned_rad_s, -rate_rad_s)
+            self._turned_rad_s = at_least(self._turned_rad_s, -rate_rad_s)
         else:
             if self.swinging:
                 self._begin()
@@ -62,7 +63,7 @@ class Step:
             # On a knee that bends in stance the roll runs ahead, so the clock must agree.
             return min(rolled, 100 * self.age_s / stride_s - _HOVER_PERCENT)
         pull = (rolled - estimated) / 2
-        return estimated + min(max(pull, -_MOST_PULL_PERCENT), _MOST_PULL_PERCENT)
+        return estimated + within(pull, -_MOST_PULL_PERCENT, _MOST_PULL_PERCENT)
 
     def _begin(self) -> None:
         self.under_way, self.spent, self.borne_straight = True, False, False

@@ -6,6 +6,7 @@ and `hold`.
 
 from collections import deque
 
+from gait_core.bounds import at_least
 from gait_core.profile.safety import Safety
 from gait_core.samples import NS_PER_S, to_ns
 from gait_core.states import GateState
@@ -51,7 +52,7 @@ class SafetyGate:
         """Takes one sample's health: what is wrong with it, or an empty string."""
         step_ns = 0 if self._last_ns is None else stamp_ns - self._last_ns
         self._last_ns = stamp_ns
-        self._elapsed_ns += max(step_ns, 0)
+        self._elapsed_ns += at_least(step_ns, 0)
         problem = self._held or problem
         if step_ns < 0:
             self.trip("time went backwards")
@@ -110,7 +111,7 @@ class SafetyGate:
 
     def _healthy_for(self, step_ns: int) -> None:
         # Good samples pay bad ones off slowly, so a sensor that is mostly bad still trips.
-        self._bad_ns = max(0, self._bad_ns - step_ns // 2)
+        self._bad_ns = at_least(self._bad_ns - step_ns // 2, 0)
         self._good_ns += step_ns
         if self._fault and not self._latched and self._good_ns >= self._recovery_ns:
             self._reason = (
