@@ -1,6 +1,6 @@
 """What a fitter might change for a stiff swing, a high heel or a hard knock.
 
-docs/tuning.md has the measurements behind each remedy.
+docs/control-figures.md says what following it does for simulated wearers.
 """
 
 import math
