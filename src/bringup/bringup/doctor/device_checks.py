@@ -23,6 +23,7 @@ from bringup.doctor.board_checks import (
     examine_supply,
 )
 from bringup.doctor.joint_checks import examine_encoders, examine_loads, examine_magnets
+from bringup.doctor.speed_check import Stopwatch, examine_speed
 from gait_core.board import Board, LinuxBoard, Pins
 from gait_core.errors import UserError
 from gait_core.matching import Match
@@ -60,14 +61,19 @@ def examine(profile: Profile, sim: bool = False, root: Path = Path("/")) -> Iter
             yield Finding("FAIL", "board", str(error))
             return
         board = SimulatedBoard(profile, Path(folder)) if sim else LinuxBoard(root)
-        checks = {
-            "methods": partial(_methods, profile),
+        methods = list(_caught("methods", partial(_methods, profile)))
+        yield from methods
+        checks: dict[str, Callable[[], Iterator[Finding]]] = {
             "wiring": partial(_wiring, profile, sim, root),
             "supply": partial(examine_supply, profile, sim, root),
         }
-        checks |= {node: partial(_sensors, node, profile, sim) for node in sensor_nodes(profile)}
+        reading_shares: list[float] = []  # of the time, for each node's sensors
+        for node in sensor_nodes(profile):
+            checks[node] = partial(_sensors, node, profile, sim, reading_shares.append)
         if profile.board.outputs and profile.header_pins():
             checks["pins"] = partial(examine_pins, profile, board, None if sim else root)
+        if methods[0].verdict == "ok":
+            checks["speed"] = lambda: examine_speed(profile, sum(reading_shares))
         for subject, check in checks.items():
             yield from _caught(subject, check)
 
@@ -98,9 +104,12 @@ def _wiring(profile: Profile, sim: bool, root: Path) -> Iterator[Finding]:
         yield from () if sim else examine_clocks(profile, root)
 
 
-def _sensors(node: str, profile: Profile, sim: bool) -> Iterator[Finding]:
+def _sensors(
+    node: str, profile: Profile, sim: bool, note_share: Callable[[float], None]
+) -> Iterator[Finding]:
     with closing(source_alone(profile, node, sim)) as source:
-        heard = _listen(source, _FIRST_SAMPLE_S.get(node, 1.0))
+        heard = _listen(source, _FIRST_SAMPLE_S.get(node, 1.0), watch := Stopwatch())
+        note_share(watch.each_s() * source.rate_hz)
         troubles = source.troubles()
     for trouble in troubles:
         yield Finding("FAIL" if trouble.failing else "warn", node, trouble.text)
@@ -172,12 +181,14 @@ def _identity(topic: str, chip: ImuChip) -> Iterator[Finding]:
     )
 
 
-def _listen(source: Source, first_sample_s: float) -> dict[str, list[Sample]]:
+def _listen(source: Source, first_sample_s: float, watch: Stopwatch) -> dict[str, list[Sample]]:
     heard: dict[str, list[Sample]] = defaultdict(list)
     due_s = time.monotonic()
     end_s = due_s + first_sample_s
     while time.monotonic() < end_s:
-        for topic, sample in source.poll(time.monotonic_ns()):
+        with watch.lap():
+            samples = source.poll(time.monotonic_ns())
+        for topic, sample in samples:
             end_s = end_s if heard else time.monotonic() + _LISTEN_S
             heard[topic].append(sample)
         due_s = max(due_s + 1 / source.rate_hz, time.monotonic())
