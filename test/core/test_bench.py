@@ -40,8 +40,9 @@ def test_each_stack_is_compared_with_the_chain_that_ran_next_to_it(monkeypatch, 
     assert result["warnings"] == []
     _print_result(result)
     printed = " ".join(capsys.readouterr().out.split())
-    assert "0.2 to 1" in printed
-    assert "≤ 0.0105" in printed
+    assert "Composed, CPU 0.50 0.20 to 1.00" in printed
+    assert "nothing misses 0.95% of its turns" in printed
+    assert not {"aim", "aims", "met", "≤", "≥"} & set(printed.split())
     monkeypatch.setattr(running, "measure_bare_chain", lambda _: run(40, count=80))
     assert "too busy" in running.run_bench(1)["warnings"][0]
 

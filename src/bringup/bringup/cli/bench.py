@@ -12,17 +12,14 @@ from bringup.cli.output import one_line
 from bringup.cli.tables import print_table
 from gait_core.errors import UserError
 
-# By key of the result: its name and its aim.
-_AT_MOST = {
-    "composed_median_ratio": ("Composed median latency / bare chain", 0.2),
-    "composed_p99_ratio": ("Composed p99 latency / bare chain", 0.3),
-    "processes_median_ratio": ("Processes median latency / bare chain", 1.2),
-    "processes_p99_ratio": ("Processes p99 latency / bare chain", 1.3),
-    "composed_cpu_ratio": ("Composed CPU / bare chain", 0.5),
-    "composed_control_memory_mb": ("Composed control process, MB", 200),
+# By key of the result.
+_RATIOS = {
+    "composed_median_ratio": "Composed, median latency",
+    "composed_p99_ratio": "Composed, p99 latency",
+    "composed_cpu_ratio": "Composed, CPU",
+    "processes_median_ratio": "Separate processes, median latency",
+    "processes_p99_ratio": "Separate processes, p99 latency",
 }
-_MOST_MISSED_SHARE = 0.001  # beyond what an empty loop misses
-_LEAST_ANALYSIS_SPEED = 60
 
 
 def bench(
@@ -75,6 +72,15 @@ def _print_result(result: dict[str, Any]) -> None:
         "From a sensor's read to another node that subscribes to the composed knee: median "
         "{median_ms:.2f} ms, p99 {p99_ms:.2f} ms".format_map(result["outside_subscriber"])
     )
+    print(
+        "At 500 Hz, a loop that does nothing misses "
+        f"{result['empty_missed_share_500hz']:.2%} of its turns"
+    )
+    print_table(
+        "Divided by the bare chain's",
+        ("figure", "ratio", "spread"),
+        [(name, f"{result[key]:.2f}", _spread(result, key)) for key, name in _RATIOS.items()],
+    )
     print_table(
         "Each stage's cost a sample",
         ("stage", "method", "µs", "× default"),
@@ -84,22 +90,8 @@ def _print_result(result: dict[str, Any]) -> None:
             for name, cost_us in costs_us.items()
         ],
     )
-    empty = "empty_missed_share_500hz"
-    rows = [
-        *(_row(result, key, name, aim) for key, (name, aim) in _AT_MOST.items()),
-        _row(result, empty, "Share that an empty loop misses at 500 Hz"),
-        _row(
-            result,
-            "missed_share_500hz",
-            "Share of samples missed at 500 Hz",
-            result[empty] + _MOST_MISSED_SHARE,
-        ),
-    ]
     for length, speed in result["analyze_times_real_time"].items():
-        verdict = "met" if speed >= _LEAST_ANALYSIS_SPEED else "missed"
-        name = f"analyze, {length}, × real time"
-        rows.append((name, f"{speed:.0f}", "", f"≥ {_LEAST_ANALYSIS_SPEED}", verdict))
-    print_table("Beside the aims", ("figure", "measured", "spread", "aim", ""), rows)
+        print(f"analyze, on {length} of walking: {speed:.0f} times faster than real time")
     if readings_mb := result.get("soak_control_memory_mb"):
         print(
             f"Control process through the soak, MB: {', '.join(f'{mb:.1f}' for mb in readings_mb)}"
@@ -108,9 +100,6 @@ def _print_result(result: dict[str, Any]) -> None:
         print(one_line(f"warning: {warning}"))
 
 
-def _row(result: dict[str, Any], key: str, name: str, aim: float | None = None) -> tuple[str, ...]:
-    ends = result["spread"].get(key, ()) if result["rounds"] > 1 else ()
-    figure = (name, f"{result[key]:.3g}", " to ".join(f"{end:.3g}" for end in ends))
-    if aim is None:
-        return (*figure, "", "")
-    return (*figure, f"≤ {aim:.3g}", "met" if result[key] <= aim else "missed")
+def _spread(result: dict[str, Any], key: str) -> str:
+    ends = result["spread"][key] if result["rounds"] > 1 else ()
+    return " to ".join(f"{end:.2f}" for end in ends)
