@@ -18,7 +18,6 @@ from gait_kernel import Network
 CARD_KEY: Final = "gaitloop_card"
 DIGEST_KEY: Final = "gaitloop_sha256"
 BLANK_DIGEST: Final = "#" * 64  # stands in the digest's place while the file is hashed
-TIME_AXIS: Final = "steps"  # the first axis of the input, in a model that can take many rows
 
 # Or else onnxruntime keeps a device ID and a queue of reports to upload. It reads this on import.
 os.environ["ORT_DISABLE_TELEMETRY"] = "1"
