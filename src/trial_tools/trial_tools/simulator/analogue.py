@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from gait_core.samples import LOAD_AXIAL, LOAD_MOMENT
 from gait_io.recording import Floats
 from trial_tools.simulator.motion import RATE_HZ, Motion
-from trial_tools.simulator.plants import fsr_v
+from trial_tools.simulator.plants import CHAMBER_FILL_S, fsr_v
 from trial_tools.studies.scoring import gait_percent
 
 SOCKET_FRONT_CHANNELS = 8
@@ -19,7 +19,6 @@ _HEEL_BEHIND_M, _BALL_AHEAD_M = 0.05, 0.13  # of the shank's axis
 _PIEZO_V_S = 0.06  # volts for each body weight a second
 _EMG_REST_V = 0.03
 _AIR_SUPPLY_PA = 262_000.0  # 38 psig
-_CHAMBER_FILL_S = 0.04
 
 
 def _lag(values: ArrayLike, time_constant_s: float) -> Floats:
@@ -67,9 +66,9 @@ def analogue_signals(motion: Motion) -> dict[str, Floats]:
         "marker": pressed,
         # An orthosis that keeps to the published windows. The stack's commands do not act on it.
         "pressure_plantarflex": _AIR_SUPPLY_PA
-        * _lag(1.0 * ((percent >= 48) & (percent < 62)), _CHAMBER_FILL_S),
+        * _lag(1.0 * ((percent >= 48) & (percent < 62)), CHAMBER_FILL_S),
         "pressure_dorsiflex": _AIR_SUPPLY_PA
-        * _lag(1.0 * ((percent < 7) | (percent >= 62)), _CHAMBER_FILL_S),
+        * _lag(1.0 * ((percent < 7) | (percent >= 62)), CHAMBER_FILL_S),
     }
     for channel in range(SOCKET_CHANNELS):
         # Weight presses on every film. The hip's moment presses the front or the back, and

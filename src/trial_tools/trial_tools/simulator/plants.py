@@ -12,7 +12,7 @@ from gait_io.recording import Floats
 
 SERVO_TRAVEL_S = 0.24  # from open to closed: 95° at 0.15 s for each 60°
 
-_CHAMBER_FILL_S = 0.04
+CHAMBER_FILL_S = 0.04
 _SUPPLY_V = 3.3
 _FSR_HALF_SCALE_LOAD = 0.25  # body weights
 
@@ -49,7 +49,7 @@ class Cylinder:
 
     def step(self, solenoid: Solenoid, step_s: float) -> float:
         """Returns the plantarflexing torque: 12 Nm at 38 psig and 32 Nm at 100."""
-        share, supply_pa = 1 - math.exp(-step_s / _CHAMBER_FILL_S), self.supply_psig * PA_PER_PSI
+        share, supply_pa = 1 - math.exp(-step_s / CHAMBER_FILL_S), self.supply_psig * PA_PER_PSI
         self.plantarflex_pa += share * (
             supply_pa * (solenoid is Solenoid.PLANTARFLEX) - self.plantarflex_pa
         )
