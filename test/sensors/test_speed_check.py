@@ -37,7 +37,7 @@ def test_a_plug_in_that_takes_9_ms_fails_at_100_hz_and_not_at_40(
 
 def test_the_time_on_a_bus_counts(monkeypatch):
     transfer = I2cBus.transfer
-    monkeypatch.setattr(I2cBus, "transfer", lambda *given: time.sleep(0.0012) or transfer(*given))
+    monkeypatch.setattr(I2cBus, "transfer", lambda *given: time.sleep(0.0025) or transfer(*given))
     found = examine(load_profile("knee", ["sim.scenario=stand"]), sim=True)
     assert "in one process" in next(one.text for one in found if one.subject == "speed")
 
