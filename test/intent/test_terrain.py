@@ -25,13 +25,13 @@ from trial_tools.trials.processing import process
 RATE_HZ = 50
 
 
-def strides(slope_deg, count=5, offsets_m_s2=(0, 0)):
-    """Rows and % gait cycle of a shank whose ankle moves 1.3 m along that slope in each swing."""
+def strides(slope_deg, count=5, offsets_m_s2=(0, 0), length_m=1.3):
+    """Rows and % gait cycle of a shank whose ankle swings that far along that slope."""
     share = np.arange(count * 60) % 60 / 60
     swing = ((share - 0.6) / 0.4).clip(0, 1)
     pitch = 0.3 * np.sin(2 * np.pi * (share - 0.22))
-    along_m = 1.3 * (np.arange(len(share)) // 60 + swing - np.sin(2 * np.pi * swing) / 2 / np.pi)
-    sensor_m = along_m * np.exp(1j * math.radians(slope_deg)) + 0.2j * np.exp(-1j * pitch)
+    done = np.arange(len(share)) // 60 + swing - np.sin(2 * np.pi * swing) / 2 / np.pi
+    sensor_m = length_m * done * np.exp(1j * math.radians(slope_deg)) + 0.2j * np.exp(-1j * pitch)
     accel = np.gradient(np.gradient(sensor_m)) * RATE_HZ**2
     felt = (accel + 1j * GRAVITY_M_S2) * np.exp(1j * pitch) + complex(*offsets_m_s2)
     rows = np.column_stack([np.diff(pitch, prepend=pitch[0]) * RATE_HZ, felt.real, felt.imag])
@@ -126,12 +126,34 @@ def test_measured_stairs_down_outweigh_a_model_that_is_unsure(true_deg, level_lo
     assert list(modes_on(strides(true_deg), {"level": level_logit}))[-1] == mode
 
 
-def test_stairs_down_are_over_before_the_first_level_stride_lands():
+def stepped_down(steps):
     meter, flight = SlopeMeter(RATE_HZ), []
-    for row, percent in strides(-28, 3) + strides(0, 1):
+    for row, percent in steps:
         meter.update(row, percent)
         flight.append(meter.stepped_down)
+    return flight
+
+
+def test_stairs_down_are_over_before_the_first_level_stride_lands():
+    flight = stepped_down(strides(-28, 3) + strides(0, 1))
     assert (flight[3 * 60 + 30], flight[-1]) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("before_deg", "length_m", "stairs"), [(-28, 0.8, True), (-28, 1.3, False), (0, 0.8, False)]
+)
+def test_a_shallow_stride_is_on_stairs_if_short_and_within_a_flight(before_deg, length_m, stairs):
+    steps = strides(before_deg, 3, length_m=0.8) + strides(-11, 3, length_m=length_m)
+    assert stepped_down(steps)[-30] == stairs
+
+
+@pytest.mark.parametrize(
+    ("count", "length_m", "mode"),
+    [(6, 1.3, "level"), (3, 1.3, "stair_descent"), (6, 0.7, "stair_descent")],
+)
+def test_long_level_strides_past_a_landing_outweigh_a_model_that_sees_stairs(count, length_m, mode):
+    steps = strides(0, count, length_m=length_m)
+    assert list(modes_on(steps, {"stair_descent": 8.0, "level": 5.5}))[-1] == mode
 
 
 @pytest.mark.parametrize(("mode", "at_once"), [(Mode.STAIR_DESCENT, True), (Mode.RUN, False)])

@@ -35,9 +35,10 @@ _RAMPS_RAD = {
 }
 _LOG_ODDS_PER_RAD = 1.5 / math.radians(1)
 # A slope can rule a ramp out, but only tips the balance towards one: an offset can pass for it.
-_MOST_SUPPORT_LOG_ODDS = 1.2
-_MISSED_STAIRS_GAIN = 60.0  # of the odds
-_SEEN_SHARE = 0.9  # of a stride
+_MOST_SUPPORT_LOG_ODDS = 0.7
+_STAIRS_GAIN = 60.0  # of the odds
+_SEEN_SHARE, _IMAGINED_SHARE = 0.9, 0.5  # of a stride
+_PAST_A_LANDING_STRIDES = 3
 
 
 class SteadyMode:
@@ -85,23 +86,28 @@ class SteadyMode:
         return self._mode
 
 
-class _MissedStairs:
-    """Whether the last stride was measured to go down stairs that the network did not see.
+class _StairsCheck:
+    """Corrects a network that missed the measured stairs down, or keeps seeing some on a floor.
 
-    A network that saw them is left alone, since it also sees sooner that they have ended.
+    A network that saw real ones is left alone, since it also sees sooner that they have ended.
     """
 
     def __init__(self) -> None:
         self._stride = self._steps = self._seen = 0
-        self._missed = False
+        self._seen_share = 1.0  # of the last stride
 
-    def update(self, meter: SlopeMeter, seen: bool) -> bool:
+    def gain(self, meter: SlopeMeter, seen: bool) -> float:
+        """By which to multiply the odds of stairs down."""
         if meter.strides != self._stride:
-            self._missed = self._seen < _SEEN_SHARE * self._steps
+            self._seen_share = self._seen / max(self._steps, 1)
             self._stride, self._steps, self._seen = meter.strides, 0, 0
         self._steps += 1
         self._seen += seen
-        return self._missed and meter.stepped_down
+        if meter.stepped_down and self._seen_share < _SEEN_SHARE:
+            return _STAIRS_GAIN
+        if meter.floor_strides >= _PAST_A_LANDING_STRIDES and self._seen_share > _IMAGINED_SHARE:
+            return 1 / _STAIRS_GAIN
+        return 1.0
 
 
 class LearnedMode:
@@ -113,7 +119,7 @@ class LearnedMode:
         self._features = ModeFeatures(model.card.parameters.get("less_offset", False))
         self._network = model.stream()
         self._slope = SlopeMeter(RATE_HZ)
-        self._missed_stairs = _MissedStairs()
+        self._stairs = _StairsCheck()
         self._chances = [0.0] * len(_MODES)
         self._steps = 0
         self._steady, self._verdict = SteadyMode(), ModeVerdict()
@@ -139,8 +145,7 @@ class LearnedMode:
     def _weigh(self, logits: list[float]) -> None:
         greatest = max(logits)
         odds = [math.exp(logit - greatest) for logit in logits]
-        if self._missed_stairs.update(self._slope, logits[_STAIRS_DOWN] == greatest):
-            odds[_STAIRS_DOWN] *= _MISSED_STAIRS_GAIN
+        odds[_STAIRS_DOWN] *= self._stairs.gain(self._slope, logits[_STAIRS_DOWN] == greatest)
         if (slope_rad := self._slope.slope_rad) is not None:
             for index, gain in _ramp_gains(slope_rad, self._slope.scatter_rad):
                 ramp, level = odds[index], odds[_LEVEL]

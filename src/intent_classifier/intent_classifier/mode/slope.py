@@ -19,6 +19,8 @@ _LEAST_STRIDE_M = 0.4
 _STRIDES_S = (0.6, 2.6)
 _STAIRS_RAD = math.radians(17)
 _STAIRS_DOWN_RAD = math.radians(-14)  # steeper than any ramp
+_STILL_ON_STAIRS_RAD = math.radians(-9)  # for a short stride, once a flight has begun
+_LONGEST_ON_STAIRS_M = 1.0
 _PAST_TWO_TREADS_M, _UNDER_A_RISER_M = 0.6, 0.1
 _RECENT_STRIDES = 3
 _USUAL_STRIDES = 300
@@ -82,13 +84,15 @@ class _Stride:
         return travel_m * cmath.exp(1j * (math.pi / 2 - cmath.phase(gravity)))
 
 
-def _is_down_stairs(travel_m: complex) -> bool:
+def _is_down_stairs(travel_m: complex, on_a_flight: bool) -> bool:
     length_m, slope_rad = cmath.polar(travel_m)
-    return length_m > _LEAST_STRIDE_M and -math.pi / 2 < slope_rad < _STAIRS_DOWN_RAD
+    going_on = on_a_flight and length_m < _LONGEST_ON_STAIRS_M
+    least_rad = _STILL_ON_STAIRS_RAD if going_on else _STAIRS_DOWN_RAD
+    return length_m > _LEAST_STRIDE_M and -math.pi / 2 < slope_rad < least_rad
 
 
-def _is_along_a_floor(travel_m: complex) -> bool:
-    return travel_m.real > _PAST_TWO_TREADS_M and travel_m.imag > -_UNDER_A_RISER_M
+def _is_along_a_floor(travel_m: complex, past_m: float) -> bool:
+    return travel_m.real > past_m and travel_m.imag > -_UNDER_A_RISER_M
 
 
 class SlopeMeter:
@@ -104,6 +108,8 @@ class SlopeMeter:
         # The last stride was as steep as a flight of stairs, and this one has not shown otherwise.
         self.stepped_down = False
         self.strides = 0  # that have begun
+        self.floor_strides = 0  # in a row, that were too long and too level for any stairs
+        self._treads_m = 0.0  # how far forward a stride goes on this flight
         self._gravity = 0j  # as the last stride felt it, in this one's frame
         self._step_s = 1 / rate_hz
         self._stride: _Stride | None = None
@@ -119,13 +125,14 @@ class SlopeMeter:
         """Takes each segment's `gyro_y`, `accel_x` and `accel_z`, at the meter's rate."""
         if gait_percent is None:
             self._stride, self.slope_rad, self._due = None, None, True
-            self.stepped_down = False
+            self.stepped_down, self.floor_strides = False, 0
             self._recent.clear()
             return
         if self._stride:
             self._stride.add(shank[0], shank[1] + 1j * shank[2])
             if self.stepped_down:
-                self.stepped_down = not _is_along_a_floor(self._stride.so_far_m(self._gravity))
+                so_far_m = self._stride.so_far_m(self._gravity)
+                self.stepped_down = not _is_along_a_floor(so_far_m, self._treads_m)
         if self._thigh and thigh:
             self._thigh.add(thigh[0], thigh[1] + 1j * thigh[2])
         else:
@@ -139,9 +146,15 @@ class SlopeMeter:
             self._stride, self._due = _Stride(self._step_s, shank[0]), False
             self._thigh = _Stride(self._step_s, 0.0)
             self.strides += 1
-            self.stepped_down = travel_m is not None and _is_down_stairs(travel_m)
+            self._follow_stairs(travel_m or 0j)
             if travel_m is not None and travel_m.real > _LEAST_STRIDE_M:
                 self._measured(cmath.phase(travel_m), thigh_rad)
+
+    def _follow_stairs(self, travel_m: complex) -> None:
+        self.stepped_down = _is_down_stairs(travel_m, on_a_flight=self.stepped_down)
+        self._treads_m = max(travel_m.real, _PAST_TWO_TREADS_M)
+        on_a_floor = _is_along_a_floor(travel_m, _LONGEST_ON_STAIRS_M)
+        self.floor_strides = self.floor_strides + 1 if on_a_floor else 0
 
     def _measured(self, slope_rad: float, thigh_rad: float | None) -> None:
         usual_rad = median(self._past)
