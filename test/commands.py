@@ -13,6 +13,8 @@ from pathlib import Path
 
 import psutil
 
+from warm_start import Forked
+
 HARD_TIMEOUT_S = 200
 # Beside the interpreter after a pip install, and on the path after a colcon build.
 GAITLOOP = shutil.which("gaitloop", path=Path(sys.executable).parent) or "gaitloop"
@@ -28,17 +30,21 @@ def wait_until(condition, timeout_s=60, pause=lambda: time.sleep(0.01)):
     return result
 
 
+def _fresh(argv, folder, environment):
+    return subprocess.Popen(
+        argv,
+        cwd=folder,
+        env=environment,
+        text=True,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+    )
+
+
 class Running:
-    def __init__(self, argv, folder, environment):
-        self.process = subprocess.Popen(
-            list(map(str, argv)),
-            cwd=folder,
-            env=environment,
-            text=True,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-        )
+    def __init__(self, process):
+        self.process = process
         self._family = {psutil.Process(self.process.pid)}
         self._timer = threading.Timer(HARD_TIMEOUT_S, self.kill)
         self._timer.start()
@@ -58,7 +64,7 @@ class Running:
         return json.loads(path.read_text())
 
     def wait(self, status=0):
-        self.stdout, self.stderr = self.process.communicate(timeout=HARD_TIMEOUT_S + 10)
+        self.stdout, self.stderr = self.process.communicate()
         assert self.process.returncode == status, self.stdout + self.stderr
         return self
 
@@ -74,11 +80,12 @@ class Running:
 
 
 class Commands:
-    def __init__(self, folder, domain_id):
-        self.folder = folder
+    def __init__(self, folder, domain_id, warm=False):
+        """If `warm`, `gaitloop` starts with its imports done. `spawn` always starts afresh."""
+        self.folder, self._warm = folder, warm
         self.environment = os.environ | {"ROS_DOMAIN_ID": str(domain_id)}
         self.physics = False  # without it, a simulated leg has the cheap and repeatable walker
-        self._started = []
+        self._usual, self._started = dict(self.environment), []
 
     def __enter__(self):
         return self
@@ -89,15 +96,21 @@ class Commands:
             running.process.wait()
 
     def spawn(self, *argv):
-        environment = self.environment
-        if not self.physics and any(_SIMULATED_LEG.search(str(word)) for word in argv):
-            paths = filter(None, (environment.get("PYTHONPATH"), str(_WITHOUT_MUJOCO)))
-            environment = environment | {"PYTHONPATH": os.pathsep.join(paths)}
-        self._started.append(Running(argv, self.folder, environment))
-        return self._started[-1]
+        return self._launch(_fresh, argv)
 
     def start(self, *arguments):
-        return self.spawn(GAITLOOP, *arguments)
+        # A variable that the test has changed may be one that is read on import.
+        changed = {name for name, _ in self.environment.items() ^ self._usual.items()}
+        warm = self._warm and changed <= {"PYTHONPATH"}
+        return self._launch(Forked if warm else _fresh, (GAITLOOP, *arguments))
+
+    def _launch(self, make_process, argv):
+        argv, environment = list(map(str, argv)), self.environment
+        if not self.physics and any(_SIMULATED_LEG.search(word) for word in argv):
+            paths = filter(None, (environment.get("PYTHONPATH"), str(_WITHOUT_MUJOCO)))
+            environment = environment | {"PYTHONPATH": os.pathsep.join(paths)}
+        self._started.append(Running(make_process(argv, self.folder, environment)))
+        return self._started[-1]
 
     def __call__(self, *arguments):
         done = self.start(*arguments).wait()
