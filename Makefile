@@ -4,20 +4,27 @@ BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.installed
 FOR_DEVELOPERS := $(VENV)/.for-developers
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+# Idle BLAS threads would spin, and without bytecode every process would compile gaitloop again.
+# Three workers fill two cores, since two of them start with the tests that wait for a leg.
+PYTEST := OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest \
+	--numprocesses 3 --dist loadgroup --no-loadscope-reorder
 
 RECORDINGS ?= ../shared/recordings
 JOBS ?= 2
 # To score the default models: 4 leaves out each quarter of the people in turn, and 1 only the first.
 FOLDS ?= 4
 
-.PHONY: demo test install lint mutants docs pictures models wearers knee
+.PHONY: demo test sweeps install lint mutants docs pictures models wearers knee
 
 demo: $(INSTALLED)
 	$(BIN)/gaitloop demo
 
-# Idle BLAS threads would spin, and without bytecode every process would compile gaitloop again.
 test: $(FOR_DEVELOPERS)
-	OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
+	$(PYTEST) -m "not sweep"
+
+# The other wearers, recordings and arrangements, of tests that `make test` runs on one or two.
+sweeps: $(FOR_DEVELOPERS)
+	$(PYTEST) -m sweep
 
 install: $(INSTALLED)
 
@@ -37,7 +44,7 @@ docs: $(INSTALLED)
 	$(BIN)/python -m gait_core.profile.manual docs/profile.md
 
 pictures: $(FOR_DEVELOPERS)
-	for name in stride frames knee wiring animation; do $(BIN)/python docs/pictures/$$name.py || exit; done
+	for name in stride frames knee wiring animation report; do $(BIN)/python docs/pictures/$$name.py || exit; done
 
 TRAIN = $(BIN)/gaitloop train $(1) $(addprefix $(RECORDINGS)/,$(2)) $(4) \
 	--folds $(or $(3),4) --jobs $(JOBS) --terms models/terms.yaml --out build/$(1).onnx
@@ -69,6 +76,7 @@ knee: $(FOR_DEVELOPERS)
 
 # Python files are installed in place. Only what CMake builds or copies needs a new install.
 $(INSTALLED): pyproject.toml constraints.txt packaging/CMakeLists.txt src/gait_msgs/CMakeLists.txt \
+		$(wildcard src/gait_kernel/*.[ch]) \
 		$(wildcard src/gait_msgs/msg/*.msg src/bringup/launch/*.py src/bringup/rviz/* src/bringup/urdf/*)
 	@sh packaging/check_tools.sh "$(PYTHON)"
 	@echo "Installing gaitloop and ROS 2 into $(VENV). This takes a minute or two."

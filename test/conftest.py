@@ -18,17 +18,54 @@ from trial_tools.studies.catalog import find_trials
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
-# From 1 to 100, which are clear of the ephemeral ports: odd for one worker and even for the other.
+WORKERS = 3  # as the Makefile starts
+REAL_TIME_WORKERS = 2
+
+# From 1 to 99, which are clear of the ephemeral ports. No two workers ever have the same one, nor
+# the same domain for a replay, which follows from it.
 _worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
-_domain_ids = (1 + (2 * (os.getpid() + n) + _worker) % 100 for n in itertools.count())
+_domain_ids = (1 + (WORKERS * (os.getpid() + n) + _worker) % 99 for n in itertools.count())
+
+
+def is_real_time(item):
+    return item.path.parent.name == "system" and item.path.name != "test_analyze.py"
+
+
+def pytest_configure(config):
+    for line in (
+        "sweep: a further case of a test that `make test` has, which `make sweeps` runs",
+        "sweep_except(**values): marks as `sweep` each case that has the values of no such mark",
+    ):
+        config.addinivalue_line("markers", line)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_pycollect_makeitem():
+    cases = yield
+    if isinstance(cases, list) and (marks := list(cases[0].iter_markers("sweep_except"))):
+        kept = [
+            [one for one in cases if m.kwargs.items() <= one.callspec.params.items()] for m in marks
+        ]
+        assert all(kept), f"{cases[0].originalname} has no case with the values of a sweep_except"
+        for case in set(cases).difference(*kept):
+            case.add_marker("sweep")
+    return cases
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Real-time tests take turns in one worker. They mostly wait, so the rest fit beside them."""
+    """Real-time tests mostly wait, so they start first and the rest fit beside them.
+
+    Each other file stays in one worker, which makes what its tests share only once.
+    """
+    items.sort(key=is_real_time, reverse=True)
+    turns = {sweep: itertools.cycle(range(REAL_TIME_WORKERS)) for sweep in (False, True)}
     for item in items:
-        if item.path.parent.name == "system" and item.path.name != "test_analyze.py":
-            item.add_marker(pytest.mark.xdist_group("real_time"))
+        if is_real_time(item):
+            group = f"real_time_{next(turns[bool(item.get_closest_marker('sweep'))])}"
+        else:
+            group = f"{item.path.parent.name}_{item.path.stem}"
+        item.add_marker(pytest.mark.xdist_group(group))
 
 
 def pytest_collection_finish():
@@ -36,8 +73,8 @@ def pytest_collection_finish():
 
 
 def pytest_runtest_setup(item):
-    """The rest give way to them. Theirs is the largest group, so its worker starts with it."""
-    if "PYTEST_XDIST_WORKER" in os.environ and not item.get_closest_marker("xdist_group"):
+    """The rest give way to them."""
+    if "PYTEST_XDIST_WORKER" in os.environ and not is_real_time(item):
         os.nice(max(5 - os.nice(0), 0))
 
 
@@ -94,7 +131,7 @@ def domain_id():
 
 @pytest.fixture
 def gaitloop(tmp_path, domain_id):
-    with Commands(tmp_path, domain_id) as commands:
+    with Commands(tmp_path, domain_id, warm=True) as commands:
         yield commands
 
 

@@ -22,10 +22,12 @@ from tables import read_rows, read_summary
     [
         (KNEE, "recorder", signal.SIGINT, 0),
         (KNEE, "recorder", signal.SIGKILL, -9),
-        (KNEE, "control", signal.SIGHUP, 1),
+        pytest.param(KNEE, "control", signal.SIGHUP, 1, marks=pytest.mark.sweep),
         (KNEE, "control", signal.SIGKILL, 1),
         (ANKLE, "control", signal.SIGTERM, 1),
-        ((*ANKLE, "--processes"), "actuator", signal.SIGKILL, 1),
+        pytest.param(
+            (*ANKLE, "--processes"), "actuator", signal.SIGKILL, 1, marks=pytest.mark.sweep
+        ),
     ],
 )
 def test_a_process_that_ends_leaves_outputs_safe_and_nothing_running(
@@ -55,6 +57,7 @@ def test_the_guard_alone_rescues_a_killed_actuator(gaitloop):
         ((*ANKLE, "--processes"), ["actuator", "guard", "imu", "gait_state", "intent", "pressure"]),
     ],
 )
+@pytest.mark.sweep_except(device=KNEE)
 def test_a_process_that_hangs_leaves_outputs_safe_until_it_wakes(device, roles, gaitloop, probe):
     running, trial = gaitloop.start(*device), gaitloop.folder / "trial"
     pids = running.pids(trial)
@@ -86,9 +89,9 @@ def test_a_hung_recorder_or_fsr_leaves_the_loop_working(gaitloop):
     [
         ("silent", "input stopped"),
         ("frozen", "is frozen"),
-        ("nan", "not a finite number"),
-        ("brownout", "lost its settings"),
-        ("pin", "a pin has failed"),
+        pytest.param("nan", "not a finite number", marks=pytest.mark.sweep),
+        pytest.param("brownout", "lost its settings", marks=pytest.mark.sweep),
+        pytest.param("pin", "a pin has failed", marks=pytest.mark.sweep),
         ("exception", "ended early"),
     ],
 )

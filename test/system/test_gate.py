@@ -137,6 +137,7 @@ def test_a_second_publisher_that_reaches_the_leg_is_a_fault(gaitloop, probe, sta
         ("imu/thigh", ("imu/thigh",), []),  # so that no sample ever comes through the loop
     ],
 )
+@pytest.mark.sweep_except(options=[])
 def test_a_driver_that_sends_zero_stamps_is_named(stuck, topics, options, gaitloop, probe, states):
     senders = {t: probe.node.create_publisher(Imu, t, qos_profile_sensor_data) for t in topics}
     recorded, sent = list(Walker("stand").record().samples(topics)), count()

@@ -129,6 +129,7 @@ def test_a_named_machine_watches_and_cannot_arm_or_feed_the_leg(hosts, on, tmp_p
 
 
 @pytest.mark.parametrize("listed", [LAPTOP, f"{LAPTOP},{STRANGER}"])
+@pytest.mark.sweep_except(listed=LAPTOP)
 def test_only_the_machines_that_are_named_are_served(listed, hosts, stranger, on, tmp_path):
     leg, laptop = hosts
     running = on(leg, GAITLOOP, *RUN, "--set", f"network.viewers={listed}", "--out", "trial")

@@ -10,6 +10,7 @@ CLOSURE = 0.6 + 0.01 * (2 * 6 + 2)
 
 
 @pytest.mark.parametrize("arrangement", [(), ("--processes",)])
+@pytest.mark.sweep_except(arrangement=("--processes",))
 def test_a_plug_in_gets_every_sensor_on_a_leg(gaitloop, our_plug_ins, tmp_path, arrangement):
     settings = (*SETTINGS, "sim.scenario=stand", "safety.input_timeout_s=2")
     options = [word for one in settings for word in ("--set", one)]

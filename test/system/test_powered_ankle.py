@@ -86,6 +86,7 @@ def test_it_follows_the_foot_pattern_is_recorded_and_obeys_make_safe(gaitloop, p
 
 
 @pytest.mark.parametrize("how", [(), ("--processes",)])
+@pytest.mark.sweep_except(how=())
 def test_what_it_reads_is_published_and_a_replay_gives_the_same_commands(
     how, gaitloop, probe, trial, tmp_path
 ):
@@ -113,7 +114,9 @@ def test_what_it_reads_is_published_and_a_replay_gives_the_same_commands(
     ("trouble", "says"),
     [
         ("time.sleep(3600)", ""),
-        ("return None", "readback_powered_ankle_angle_rad is stale"),
+        pytest.param(
+            "return None", "readback_powered_ankle_angle_rad is stale", marks=pytest.mark.sweep
+        ),
         ("raise OSError('the bus is off')", "powered_ankle has failed: OSError: the bus is off"),
     ],
 )
@@ -133,6 +136,7 @@ def test_a_read_that_hangs_is_stale_or_raises_makes_it_safe(
 
 
 @pytest.mark.parametrize("sent", [signal.SIGKILL, signal.SIGSTOP])
+@pytest.mark.sweep_except(sent=signal.SIGKILL)
 def test_the_guard_makes_it_safe_when_the_loop_is_killed_or_hangs(sent, gaitloop, trial):
     running = gaitloop.start("run", *LEG, "--arm")
     pids = running.pids(trial)

@@ -45,6 +45,7 @@ def check_replays(gaitloop, recording, profile, mode):
 
 
 @pytest.mark.parametrize("mode", MODES)
+@pytest.mark.sweep_except(mode="composed")
 def test_a_real_walk_and_its_bag_replay_as_analysed(mode, gaitloop, recordings):
     walk = read_recording(recordings / "treadmill/s01_normal_a_right.csv.gz")
     rows = 4 * QUEUE_DEPTH  # so that the player must wait for the nodes
@@ -55,6 +56,7 @@ def test_a_real_walk_and_its_bag_replay_as_analysed(mode, gaitloop, recordings):
 
 
 @pytest.mark.parametrize(("profile", "mode"), [("knee", "processes"), ("ankle", "composed")])
+@pytest.mark.sweep_except(mode="composed")
 def test_a_faulty_walk_and_its_bag_replay_as_analysed(profile, mode, gaitloop, walk, tmp_path):
     faulty = edited(walk, [*range(900), *range(1000, 1300)])
     faulty.columns["shank_gyro_y"][[0, 400, *range(500, 520)]] = float("nan")
@@ -100,6 +102,7 @@ def test_the_bag_has_every_topic_and_its_definitions(gaitloop, walk, tmp_path):
 
 
 @pytest.mark.parametrize(("profile", "mode"), [("knee", "composed"), ("ankle", "processes")])
+@pytest.mark.sweep_except(mode="composed")
 def test_every_pass_of_a_loop_equals_the_first(profile, mode, gaitloop, walk, tmp_path):
     write_table(tmp_path / "w.csv", edited(walk, slice(300, 830)))  # it ends in a stumble
     options = ("--profile", profile, *MODES[mode], "--rate", 100, "--passes", 3)

@@ -56,6 +56,7 @@ def drive(probe, streams):
 
 
 @pytest.mark.parametrize("options", [[], ["--processes"]])
+@pytest.mark.sweep_except(options=["--processes"])
 def test_remapped_sensors_are_read_guarded_recorded_and_logged(options, gaitloop, probe, tmp_path):
     streams = tuple(load_profile("knee").sensors.columns())
     drive(probe, streams)
@@ -91,6 +92,7 @@ def test_remapped_sensors_are_read_guarded_recorded_and_logged(options, gaitloop
 
 
 @pytest.mark.parametrize("options", [[], ["--processes"]])
+@pytest.mark.sweep_except(options=[])
 def test_the_reference_goes_where_it_is_remapped(options, gaitloop, probe, tmp_path):
     heard, log = probe.listen(JointState, "/motor/goal"), listen_to_rosout(probe)
     running = gaitloop.start(

@@ -78,6 +78,7 @@ def contents(bag):
 @pytest.mark.parametrize(
     "command", [("demo",), ("run", "--sim", "--arm", "--processes")], ids=["demo", "run"]
 )
+@pytest.mark.sweep_except(command=("demo",), profile="ankle")
 def test_rosbags_reads_every_message_of_a_leg(command, profile, gaitloop, tmp_path):
     trial = tmp_path / "trial"
     running = gaitloop.start(*command, "--profile", profile, *PATIENT, "--out", trial)
@@ -90,6 +91,7 @@ def test_rosbags_reads_every_message_of_a_leg(command, profile, gaitloop, tmp_pa
 
 
 @pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.sweep_except(profile="knee_load")
 def test_rosbags_reads_every_message_of_a_replay(profile, gaitloop, tmp_path):
     walk = Walker("walk", instrumented=True).record()
     write_table(tmp_path / "walk.csv", edited(walk, slice(600)))
@@ -134,6 +136,7 @@ def padded(tmp_path):
 
 
 @pytest.mark.parametrize("within", ["", "bag", "bag/bag_0.mcap"])
+@pytest.mark.sweep_except(within="")
 def test_convert_mends_an_earlier_bag_and_keeps_all_of_it(within, padded, gaitloop, tmp_path):
     with pytest.raises(AnyReaderError, match="size mismatch"):
         decoded(padded / "bag")

@@ -66,6 +66,7 @@ def test_a_slow_knee_that_a_fault_rests_is_disarmed_in_the_end(gaitloop, probe, 
 
 
 @pytest.mark.parametrize("how", [(), ("--processes",)])
+@pytest.mark.sweep_except(how=())
 def test_a_slow_driver_is_a_fault(how, gaitloop, probe, states, trial):
     drive(probe, 25)
     gaitloop.start(*KNEE, *DRIVEN, *PATIENT, *how)
@@ -74,6 +75,7 @@ def test_a_slow_driver_is_a_fault(how, gaitloop, probe, states, trial):
 
 
 @pytest.mark.parametrize("how", [(), ("--processes",)])
+@pytest.mark.sweep_except(how=())
 def test_a_loop_that_falls_ever_further_behind_a_driver_is_a_fault(
     how, gaitloop, probe, states, trial
 ):
@@ -148,7 +150,13 @@ def test_when_a_plug_in_hangs_the_terminal_and_status_say_so(gaitloop, probe, tr
     [
         ((), ["control"], "locked", "its guard made the outputs safe"),
         ((), ["guard", "control"], "unknown", "no working guard"),
-        (["--processes"], ["actuator"], "locked", "its guard made the outputs safe"),
+        pytest.param(
+            ["--processes"],
+            ["actuator"],
+            "locked",
+            "its guard made the outputs safe",
+            marks=pytest.mark.sweep,
+        ),
         (["--processes"], ["gait_state"], "locked", "gait_state: does not answer"),
     ],
 )

@@ -23,6 +23,7 @@ def set_parameter(probe, node, name, value):
 
 
 @pytest.mark.parametrize("how", [(), ("--processes",)])
+@pytest.mark.sweep_except(how=())
 def test_a_tuned_trial_is_recorded_and_comes_out_the_same_again(how, gaitloop, probe, tmp_path):
     changes = probe.listen(Change, "changes")
     running = gaitloop.start(*LEG, "--arm", *how)
