@@ -1,10 +1,12 @@
 """The gait-state stage: runs the methods that a profile chooses."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 
 from gait_core.continuity import Slot
 from gait_core.errors import UserError
-from gait_core.mounting import straightened
+from gait_core.mounting import Mounting, straightened
 from gait_core.parts.containment import PartError
 from gait_core.profile import Profile
 from gait_core.samples import Frame, sagittal_columns
@@ -20,6 +22,16 @@ from gait_estimation.travel.meter import StrideMeter
 
 # Far from both events, so that a change of method neither repeats one nor loses it.
 _QUIET_PERCENT = (15.0, 35.0)
+
+
+@dataclass(slots=True)
+class _Posed:
+    frame: Frame  # straightened, and with its angles added
+    unbiased: Frame  # as its IMUs sit, less their gyros' biases
+    angles: dict[str, float]  # and the load, but none that is in doubt
+    mounting: Mounting
+    fault: str  # of the knee's own sensors
+    warnings: list[str]
 
 
 class GaitTracker:
@@ -69,17 +81,28 @@ class GaitTracker:
 
     def update(self, frame: Frame) -> GaitState:
         try:
-            return self._state(frame)
+            checked, posed = self._checked(frame), self._posed(frame)
+            return self._state(checked, posed, self._estimates.update(posed.frame))
         except PartError as error:
             return GaitState(stamp_ns=frame.stamp_ns, problem=str(error))
+
+    def update_all(self, frames: Sequence[Frame]) -> list[GaitState]:
+        """What `update` gives, a step at a time. No plug-in may be among the methods."""
+        checked, posed = list(map(self._checked, frames)), list(map(self._posed, frames))
+        estimates = [self._estimates.update(one.frame) for one in posed]
+        return list(map(self._state, checked, posed, estimates))
 
     def catch_up(self) -> None:
         """Does, in spare time, work that would otherwise hold up a later frame."""
         self._check.catch_up()
         self._travel.method.catch_up()
 
-    def _state(self, frame: Frame) -> GaitState:
+    def _checked(self, frame: Frame) -> tuple[str, list[str]]:
+        """The IMUs' fault if any, and warnings."""
         self._check.update(frame)
+        return self._check.fault(self._driving), self._check.warnings
+
+    def _posed(self, frame: Frame) -> _Posed:
         unbiased = frame  # the networks have learned to bear a bias, and the angles have not
         for bias in self._biases:
             unbiased = bias.removed(unbiased)
@@ -87,37 +110,40 @@ class GaitTracker:
         if knee.uses:
             knee.update(unbiased, self._shank_rad)  # the last frame's, as the mounting needs this
         mounting = self._mounting.update(unbiased, knee.angle_rad)
-        warnings = self._check.warnings + self._mounting.warnings
+        fault, warnings = "", self._mounting.warnings
         angles = self._angles.update(unbiased, mounting)
         values = {**straightened(frame, mounting).values, **angles}
         if "knee_angle" in angles:
             angles["knee_rate"] = values["shank_gyro_y"] - values["thigh_gyro_y"]
         for name in self._angles.doubtful:
             angles.pop(name, None)
-        fault = self._check.fault(self._driving)
         if knee.uses:
             self._shank_rad = angles.get("shank_pitch")
             self._add_knee(angles, values)
-            warnings += knee.warnings + ([] if self._goes_by_knee else knee.problems)
-            fault = fault or (knee.problems[0] if knee.problems and self._goes_by_knee else "")
-
+            warnings = warnings + knee.warnings + ([] if self._goes_by_knee else knee.problems)
+            fault = knee.problems[0] if knee.problems and self._goes_by_knee else ""
         frame = Frame(frame.stamp_ns, values, frame.rejected, frame.bursts)
-        estimate: Estimate = self._estimates.update(frame)
-        state, estimated, own_warnings = estimate
+        return _Posed(frame, unbiased, angles, mounting, fault, warnings)
+
+    def _state(
+        self, checked: tuple[str, list[str]], posed: _Posed, estimate: Estimate
+    ) -> GaitState:
+        (fault, imu_warnings), (state, estimated, own_warnings) = checked, estimate
+        frame, angles, fault = posed.frame, posed.angles, fault or posed.fault
         state.problem = frame.problem(self._other_needs if estimated else self.needs) or fault
-        state.warning = WARNING_SEPARATOR.join(own_warnings + warnings)
-        state.shank_rate_rad_s = values.get("shank_gyro_y")
+        state.warning = WARNING_SEPARATOR.join(own_warnings + imu_warnings + posed.warnings)
+        state.shank_rate_rad_s = frame.values.get("shank_gyro_y")
         state.shank_pitch_rad = angles.get("shank_pitch")
         state.knee_angle_rad = angles.get("knee_angle")
         state.knee_rate_rad_s = angles.get("knee_rate")
         state.load_share = angles.get("load_share")
-        travel = self._travel.update(unbiased, state, mounting)
+        travel = self._travel.update(posed.unbiased, state, posed.mounting)
         state.length_m, state.speed_m_s = (None, None) if fault else travel
         state.emg_envelopes_v = envelopes_v = {}
         for muscle, slot in self._emg.items():
             if (envelope_v := slot.update(frame)) is not None:
                 envelopes_v[muscle] = envelope_v
-        state.mounting = mounting
+        state.mounting = posed.mounting
         return state
 
     def _add_knee(self, angles: dict[str, float], values: dict[str, float]) -> None:

@@ -1,6 +1,8 @@
 """The intent stage: runs the methods that a profile chooses."""
 
+from collections.abc import Sequence
 from functools import partial
+from itertools import repeat
 from typing import Any
 
 from gait_core.mounting import straightened
@@ -25,7 +27,6 @@ def _mode_verdict(value: Any, frame: Frame) -> Any:
 
 
 _CHECKS = {"stumble": _verdict, "mode": _mode_verdict}
-_NO_MODE = ModeVerdict()
 
 
 def _method(kind: str, profile: Profile) -> PartSlot:
@@ -59,18 +60,32 @@ class IntentClassifier:
 
     def update(self, frame: Frame, gait: GaitState) -> Intent:
         frame = straightened(frame, gait.mounting)
-        stamp_ns = frame.stamp_ns
-        detector, classifier = self._detector, self._classifier
         try:
-            verdict = detector and detector.update(frame, gait)
-            mode = (classifier and classifier.update(frame, gait)) or _NO_MODE
+            verdict = self._detector.update(frame, gait) if self._detector else None
+            mode = self._classifier.update(frame, gait) if self._classifier else None
         except PartError as error:
-            return Intent(stamp_ns=stamp_ns, problem=str(error))
+            return Intent(stamp_ns=frame.stamp_ns, problem=str(error))
+        return self._intent(frame, gait, verdict, mode)
+
+    def update_all(self, frames: Sequence[Frame], gaits: Sequence[GaitState]) -> list[Intent]:
+        """What `update` gives, a method at a time. No plug-in may be among them."""
+        frames = list(map(straightened, frames, (gait.mounting for gait in gaits)))
+        verdicts, modes = (
+            list(map(method.update, frames, gaits)) if method else repeat(None)
+            for method in (self._detector, self._classifier)
+        )
+        return list(map(self._intent, frames, gaits, verdicts, modes))
+
+    def _intent(
+        self, frame: Frame, gait: GaitState, verdict: Verdict | None, mode: ModeVerdict | None
+    ) -> Intent:
+        stamp_ns, detector = frame.stamp_ns, self._detector
         problem = frame.problem(self.needs)
         if detector and not verdict and not frame.problem(detector.held.needs):
             problem = gait.problem or "the gait state is incomplete"
         intent = Intent(stamp_ns, problem)
-        intent.mode, intent.mode_probabilities = mode.mode, mode.probabilities
+        if mode:
+            intent.mode, intent.mode_probabilities = mode.mode, mode.probabilities
         if verdict:
             intent.stumble, intent.stumble_probability = verdict.stumble, verdict.probability
             if verdict.stumble and not self._stumbling:
