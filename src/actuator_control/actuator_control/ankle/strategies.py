@@ -14,12 +14,11 @@ _AGREEING_PERCENT = 8.0
 
 
 def _window(settings: Ankle, percent: float) -> int:
-    edges = (
-        settings.loading_end_percent,
-        settings.push_off_start_percent,
-        settings.push_off_end_percent,
+    return (
+        (percent >= settings.loading_end_percent)
+        + (percent >= settings.push_off_start_percent)
+        + (percent >= settings.push_off_end_percent)
     )
-    return sum(percent >= edge for edge in edges)
 
 
 class GaitPercentAnkle:

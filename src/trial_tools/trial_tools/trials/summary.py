@@ -4,6 +4,7 @@ import json
 from collections import Counter, deque
 from typing import Any
 
+from gait_core.bounds import at_least
 from gait_core.continuity import MAX_GAP_NS
 from gait_core.profile.actuator import Knee
 from gait_core.samples import NS_PER_S
@@ -26,7 +27,7 @@ from trial_tools.trials.strides import (
     swing_counts,
 )
 
-_ARMED = GateState.ARMED  # looking a member up is slow
+_ARMED, _FAULT = GateState.ARMED, GateState.FAULT  # looking a member up is slow
 _MAX_STRIDE_ROWS = 10_000
 _CHANGES_IN_NEWS = 5
 
@@ -59,7 +60,7 @@ class Tally:
 
     def add(self, row: Row) -> None:
         gait = row.gait
-        self._count_time(row, max(gait.stamp_ns - self.last_ns, 0) if self.rows else 0)
+        self._count_time(row, at_least(gait.stamp_ns - self.last_ns, 0) if self.rows else 0)
         self.last_ns = gait.stamp_ns
         self.rows += 1
         if problem := gait.problem or (row.intent.problem if row.intent else ""):
@@ -121,7 +122,7 @@ class Tally:
     def note_gate(self, actuator: ActuatorState) -> None:
         """Apart from rows, because a fault can come while no samples do."""
         state, reason = actuator.state, actuator.reason
-        faulted = state is GateState.FAULT
+        faulted = state is _FAULT
         if state is not self._state:
             self._state = state
             self.gate_changes.append(actuator)
