@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>bringup</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Wiring: profiles, the graph, launch files and the gaitloop command.</description>
   <maintainer email="maintainers@gaitloop.invalid">gaitloop maintainers</maintainer>
   <license>Apache-2.0</license>

@@ -1,3 +1,3 @@
 """Shared vocabulary: samples, filters, the profile and node plumbing."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
