@@ -40,6 +40,7 @@ from gait_core.tuning.changes import Tuning
 
 _PIN_CHECK_PERIOD_S = 0.1
 _BYSTANDER_PERIOD_S = 0.5
+_FAULT = GateState.FAULT  # looking a member up is slow
 
 
 class ActuatorNode(StageNode):
@@ -107,11 +108,10 @@ class ActuatorNode(StageNode):
             self._send_readback(Sample(frame.stamp_ns, values))
         if self._lateness_s(frame.stamp_ns) > self._timeout_s:
             self._control.gate.trip(f"input is over {self._timeout_s:g} s late")
-        if gait is not None and (cause := self._stamps.problem()):
+        if not self._own_stamps and gait is not None and (cause := self._stamps.problem()):
             problem = gait.problem or intent.problem or frame.problem(self._control.needs)
             gait = replace(gait, problem=cause) if problem.endswith("is missing") else gait
-        self._control.update(frame, gait, intent)
-        state = self._act(timed=self._own_stamps)
+        state = self._act(self._control.update(frame, gait, intent))
         self._rate.take(self._updated_s, self._set_rate_hz(gait))
         self._send_changes()
         # A replay cannot be armed, and is kept apart from anything that moves.
@@ -154,7 +154,7 @@ class ActuatorNode(StageNode):
         level, text = super().health(now_s)
         self.sensor_troubles, self._troubles = list(self._troubles), {}
         summary = f"{gate.state}: {gate.reason}"
-        if gate.state is GateState.FAULT:
+        if gate.state is _FAULT:
             return DiagnosticStatus.ERROR, summary
         if self.sensor_troubles:
             return DiagnosticStatus.WARN, "; ".join([summary, *self.sensor_troubles])
@@ -204,7 +204,7 @@ class ActuatorNode(StageNode):
     def _set_rate_hz(self, gait: GaitState | None) -> float:
         """Without the shank's IMU the FSRs set the pace, and they may be read less often."""
         sensors = self.wiring.profile.sensors
-        if sensors.fsr.channels and (gait is None or gait.shank_rate_rad_s is None):
+        if (gait is None or gait.shank_rate_rad_s is None) and sensors.fsr.channels:
             return min(sensors.imu.rate_hz, sensors.fsr.rate_hz)
         return sensors.imu.rate_hz
 
@@ -250,12 +250,17 @@ class ActuatorNode(StageNode):
                 return False
         return True
 
-    def _act(self, timed: bool = False) -> ActuatorState:
+    def _act(self, sampled: ActuatorState | None = None) -> ActuatorState:
+        """`sampled` is the state that a sample has just given."""
         self._with_pins(self._drive)
+        timed = sampled is not None and self._own_stamps
         latency_s = self._age_s(self._control.stamp_ns) if timed else None
         if latency_s is not None and latency_s > self._period_s:
             self.overruns = (self.overruns or 0) + 1
-        state = self._control.state(latency_s)
+        # Driving the pins can only have changed it by a fault.
+        faulted = self._control.gate.state is _FAULT
+        state = self._control.state() if sampled is None or faulted else sampled
+        state.latency_s = latency_s
         self._sent_s = time.monotonic()
         if self._send_others is not None:
             self._send_others(state)

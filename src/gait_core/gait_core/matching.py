@@ -102,7 +102,7 @@ class Matcher:
             ):
                 self._spare_since_s = now_s
             buffer.append(item)
-            if not self._waiting and self._stand_in not in self._buffers:
+            if not self._waiting and not self._may_stand_in(now_s):
                 return earlier  # as usual, since the lead is sent last
         return earlier + self.poll(now_s)
 
@@ -144,13 +144,18 @@ class Matcher:
         self._silent = silent
         return matches
 
+    def _may_stand_in(self, now_s: float) -> bool:
+        heard_s = self._lead_heard_s
+        overdue = heard_s is not None and now_s - heard_s >= self._max_wait_s
+        return overdue and self._stand_in in self._buffers
+
     def _head(self, now_s: float) -> tuple[Stamped, float] | None:
         """The next sample to set the pace, and since when it has waited."""
         head = self._waiting[0] if self._waiting else None
-        if self._stand_in not in self._buffers or self._lead_heard_s is None:
-            return head
-        if head is None and now_s - self._lead_heard_s < self._max_wait_s:
+        if head is None and not self._may_stand_in(now_s):
             return None
+        if self._stand_in not in self._buffers:
+            return head
         # After a stall of both, the stand-in may be read just before the lead, which is not lost.
         taking_over = self._matched_ns == self._covered_ns.get(self._lead)
         if head is None and taking_over and now_s - self._spare_since_s < _TAKEOVER_S:

@@ -76,6 +76,7 @@ def _analogue(group: Channels, prefix: str) -> Conversion:
     offsets_v, gains = group.for_each(group.offset_v), group.for_each(group.gain)
     slope, start = _line(group)
     columns = [prefix + name for name in group.channels]
+    parts = list(enumerate(zip(columns, offsets_v, gains, strict=True)))
     curves = (
         {prefix + n: np.transpose(c) for n, c in group.force_curves.items()}
         if isinstance(group, Fsrs)
@@ -83,10 +84,9 @@ def _analogue(group: Channels, prefix: str) -> Conversion:
     )
 
     def convert(volts: Sequence[float]) -> dict[str, float]:
-        values = {
-            column: start + slope * gain * (one - offset_v)
-            for column, one, offset_v, gain in zip(columns, volts, offsets_v, gains, strict=True)
-        }
+        values = {}
+        for place, (column, offset_v, gain) in parts:
+            values[column] = start + slope * gain * (volts[place] - offset_v)
         for column, (known_v, known_n) in curves.items():
             values[f"{column}_force"] = float(np.interp(values[column], known_v, known_n))
         return values

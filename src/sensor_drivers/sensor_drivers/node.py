@@ -32,7 +32,7 @@ class SensorNode(LoopNode):
     ) -> None:
         """`agree_start` turns a monotonic time to begin at into the one that all sensors use."""
         super().__init__(name, wiring, settings=(f"sensors.{name}.",))
-        self._source, self._is_imu = source, name == "imu"
+        self._source, self._has_imus = source, name == "imu" and len(source.topics) > 1
         self._senders = {
             topic: self.sender(
                 topic.removeprefix(OTHER_LEG), other_namespace * topic.startswith(OTHER_LEG)
@@ -75,11 +75,11 @@ class SensorNode(LoopNode):
     def _poll(self) -> None:
         self._polls += 1
         last, self._turn = self._turn, time.monotonic_ns() // self._period_ns
-        if last is not None and self.overruns is not None:
-            self.overruns += max(self._turn - last - 1, 0)  # the turns that it came too late for
+        if last is not None and self._turn > last + 1 and self.overruns is not None:
+            self.overruns += self._turn - last - 1  # the turns that it came too late for
         # All are read before any is sent, since sending may run the whole loop.
         samples = self._source.poll(self.wiring.clock.now_ns())
-        if self._is_imu:  # the shank's last, since it is what wakes the next node
+        if self._has_imus:  # the shank's last, since it is what wakes the next node
             samples.sort(key=lambda pair: pair[0] == "imu/shank")
         for topic, sample in samples if self._turn >= self._first_turn else ():
             self._senders[topic](sample)

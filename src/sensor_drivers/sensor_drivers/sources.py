@@ -116,11 +116,11 @@ class ChipSource:
         self._conversions = {topic: conversion(sensors, topic) for topic in self.topics}
 
     def poll(self, stamp_ns: int) -> list[tuple[str, Sample]]:
-        return [
-            (topic, Sample(stamp_ns, self._conversions[topic](reading)))
-            for topic, chip in self.chips.items()
-            if (reading := chip.read(stamp_ns)) is not None
-        ]
+        samples = []
+        for topic, chip in self.chips.items():
+            if (reading := chip.read(stamp_ns)) is not None:
+                samples.append((topic, Sample(stamp_ns, self._conversions[topic](reading))))
+        return samples
 
     def troubles(self) -> list[Trouble]:
         return [trouble for chip in self.chips.values() for trouble in chip.troubles()]

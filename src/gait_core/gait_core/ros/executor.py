@@ -134,6 +134,7 @@ class LeanExecutor:
                     known[timer] = _Alarm(int(timer.timer_period_ns), timer.callback)
                     known[timer].wind()
                 self._alarms[timer] = known[timer]
+        self._subscriptions.reverse()  # so a stage's lead, which it subscribes to first, is last
         first_ns = min((alarm.due_ns for alarm in self._alarms.values()), default=math.inf)
         self._next_s = first_ns / NS_PER_S
 

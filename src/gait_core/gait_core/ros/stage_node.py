@@ -14,7 +14,7 @@ from gait_core.parts.plug_ins import plug_in_columns
 from gait_core.ros.diagnostics import PENDING, TUNED
 from gait_core.ros.node import HEALTH_PERIOD_S, PATIENT_WAIT_S, LoopNode
 from gait_core.ros.parameters import LIVE_KEYS, STARTING_PROFILE, declare, take_changes
-from gait_core.ros.state_messages import with_mounting
+from gait_core.ros.state_messages import mounting_of
 from gait_core.ros.topics import CHANGES, GAIT_STATE, MOUNTING
 from gait_core.ros.wiring import Wiring
 from gait_core.samples import streams_of
@@ -69,12 +69,15 @@ class StageNode(LoopNode):
         def take(match: Match) -> None:
             items = match.items
             if GAIT_STATE in items:  # which comes in two messages
-                items[GAIT_STATE] = with_mounting(items[GAIT_STATE], items.pop(MOUNTING, None))
+                items[GAIT_STATE].mounting = mounting_of(items.pop(MOUNTING, None))
             match.news.pop(MOUNTING, None)
             self.update(screen.frame(match), *map(items.get, self.upstream))
 
         self.match(topics, take, [self])
-        later = (topic for topic in topics[1:] if topic != self.stand_in)
+        # A later stage also wakes for the last message but one, and takes all that has come by
+        # then while the stage before it is still at work.
+        waking = 2 if self.upstream else 1
+        later = (topic for topic in topics[waking:] if topic != self.stand_in)
         self._companions = [self.subscribed[topic] for topic in later]
 
     def match(

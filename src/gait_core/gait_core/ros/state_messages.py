@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from enum import StrEnum
 from functools import lru_cache
@@ -62,8 +62,15 @@ def _or_nans(numbers: Iterable[float | None]) -> list[float]:
     return [math.nan if number is None else number for number in numbers]
 
 
-def _or_nones(numbers: Iterable[float]) -> list[Any]:
-    return [number if math.isfinite(number) else None for number in numbers]
+def _or_none(number: float) -> float | None:
+    return number if math.isfinite(number) else None
+
+
+def _fill(state: object, names: Sequence[str], numbers: Sequence[float]) -> None:
+    """Field by field, since keywords would cost as much again."""
+    for place, name in enumerate(names):
+        if math.isfinite(number := numbers[place]):
+            setattr(state, name, number)
 
 
 def _split_event(event: Event) -> tuple[Fields, Fields]:
@@ -103,18 +110,14 @@ def _split_gait(state: GaitState) -> tuple[Fields, Fields]:
 def _join_gait(labels: Fields, numbers: Fields) -> GaitState:
     problem, warning, muscles, events = labels
     seconds, nanoseconds, valid, walking, stance_known, stance, phase, fsr_phase, *rest = numbers
-    return GaitState(
-        stamp_ns=seconds * NS_PER_S + nanoseconds,
-        problem=problem,
-        warning=warning,
-        walking=walking if valid else None,
-        stance=stance if stance_known else None,
-        phase=_PHASES.members.get(phase),
-        fsr_phase=_FSR_PHASES.members.get(fsr_phase),
-        emg_envelopes_v=dict(zip(muscles, rest[len(_GAIT_NUMBERS) :], strict=False)),
-        events=events,
-        **dict(zip(_GAIT_NUMBERS, _or_nones(rest), strict=False)),
-    )
+    state = GaitState(seconds * NS_PER_S + nanoseconds, problem, warning)
+    state.walking, state.stance = walking if valid else None, stance if stance_known else None
+    state.phase, state.fsr_phase = _PHASES.members.get(phase), _FSR_PHASES.members.get(fsr_phase)
+    state.events = events
+    if muscles:
+        state.emg_envelopes_v = dict(zip(muscles, rest[len(_GAIT_NUMBERS) :], strict=False))
+    _fill(state, _GAIT_NUMBERS, rest)
+    return state
 
 
 GAIT = Codec(
@@ -146,15 +149,10 @@ def _split_intent(intent: Intent) -> tuple[Fields, Fields]:
 def _join_intent(labels: Fields, numbers: Fields) -> Intent:
     problem, events = labels
     seconds, nanoseconds, valid, stumble, probability, mode, *mode_probabilities = numbers
-    return Intent(
-        stamp_ns=seconds * NS_PER_S + nanoseconds,
-        problem=problem,
-        stumble=stumble if valid else None,
-        stumble_probability=probability if math.isfinite(probability) else None,
-        mode=_MODES.members.get(mode),
-        mode_probabilities=tuple(mode_probabilities),
-        events=events,
-    )
+    intent = Intent(seconds * NS_PER_S + nanoseconds, problem, stumble if valid else None)
+    intent.stumble_probability, intent.events = _or_none(probability), events
+    intent.mode, intent.mode_probabilities = _MODES.members.get(mode), tuple(mode_probabilities)
+    return intent
 
 
 INTENT = Codec(
@@ -186,18 +184,17 @@ def _command(closure: float | None, solenoid: int) -> Command:
 
 
 def _join_actuator(labels: Fields, numbers: Fields) -> ActuatorState:
-    seconds, nanoseconds, state, command_solenoid, output_solenoid, *rest = numbers
-    command_closure, output_closure, *rest = _or_nones(rest)
-    return ActuatorState(
-        stamp_ns=seconds * NS_PER_S + nanoseconds,
-        state=_GATE_STATES.members[state],
-        reason=labels[0],
-        knee_state=labels[1],
-        knee_cause=labels[2],
-        command=_command(command_closure, command_solenoid),
-        output=_command(output_closure, output_solenoid),
-        **dict(zip(_ACTUATOR_NUMBERS, rest, strict=True)),
+    seconds, nanoseconds, gate, wanted_solenoid, solenoid, wanted_closure, closure, *rest = numbers
+    state = ActuatorState(
+        seconds * NS_PER_S + nanoseconds,
+        _GATE_STATES.members[gate],
+        labels[0],
+        _command(_or_none(wanted_closure), wanted_solenoid),
+        _command(_or_none(closure), solenoid),
     )
+    _, state.knee_state, state.knee_cause = labels
+    _fill(state, _ACTUATOR_NUMBERS, rest)
+    return state
 
 
 ACTUATOR = Codec(
@@ -264,10 +261,14 @@ def _mounting_values(state: GaitState) -> dict[str, float]:
     return {_CHECKED: float(state.mounting.checked), **tilts_rad}
 
 
-def with_mounting(state: GaitState, sent: Sample | None) -> GaitState:
-    values = sent.values if sent else {}
-    tilts_rad = {name.removesuffix(_TILT): v for name, v in values.items() if name.endswith(_TILT)}
-    return replace(state, mounting=Mounting(tilts_rad, values.get(_CHECKED) == 1))
+def mounting_of(sent: Sample | None) -> Mounting:
+    return _mounting(tuple(sent.values.items()) if sent else ())
+
+
+@lru_cache(maxsize=1)  # it seldom changes
+def _mounting(values: tuple[tuple[str, float], ...]) -> Mounting:
+    tilts_rad = {name.removesuffix(_TILT): v for name, v in values if name.endswith(_TILT)}
+    return Mounting(tilts_rad, (_CHECKED, 1) in values)
 
 
 def _other_values(state: ActuatorState) -> dict[str, float]:

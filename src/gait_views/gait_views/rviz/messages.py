@@ -1,7 +1,7 @@
 """A scene as `joint_states` and as rviz's markers."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 from geometry_msgs.msg import Point, Vector3
@@ -94,9 +94,16 @@ def _text(name: str, at_m: tuple[float, float], text: str, colour: Colour) -> Ma
     return marker
 
 
+@cache
+def _no_spots(name: str, size_m: float, colour: Colour) -> Marker:
+    return make_marker(name, Marker.SPHERE_LIST, size_m, colour)
+
+
 def _spots(
     name: str, spots: list[Spot], size_m: float, full: Colour, empty: Colour = _GREY
 ) -> Marker:
+    if not spots:
+        return _no_spots(name, size_m, full)
     colours = [
         _rgba([low + spot.level * (high - low) for low, high in zip(empty, full, strict=True)])
         for spot in spots

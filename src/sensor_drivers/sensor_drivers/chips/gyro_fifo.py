@@ -55,7 +55,8 @@ class GyroFifo:
     def _is_sound(self, words: Sequence[int], latest: Sequence[int]) -> bool:
         may_jump = False
         for axis, value in enumerate(latest):
-            low, high = min(own := words[axis::3]), max(own)
+            own = sorted(words[axis::3])
+            low, high = own[0], own[-1]
             slack = self._noise + (high - low) / 2  # the registers may be a sample ahead
             if not low - slack <= value <= high + slack:
                 return False

@@ -21,15 +21,20 @@ class Mcp3008(Adc):
         return _CLOCKS_A_TRANSFER / cls.CLOCK_HZ + _SYSTEM_CALL_S
 
     def _open(self, buses: Buses, bus: int, chips: list[int], opened: ExitStack) -> None:
-        self._chips = {
-            n: opened.enter_context(closing(buses.spi(bus, n, self.CLOCK_HZ))) for n in chips
+        spis = {n: opened.enter_context(closing(buses.spi(bus, n, self.CLOCK_HZ))) for n in chips}
+        # A start bit, single-ended and the channel, placed so that the result ends the transfer.
+        self._requests = {
+            n * self.INPUTS_A_CHIP + channel: (
+                spi,
+                ((0b11000 | channel) << (self.BITS + 2)).to_bytes(3),
+            )
+            for n, spi in spis.items()
+            for channel in range(self.INPUTS_A_CHIP)
         }
 
     def _read_v(self, wired_input: int) -> float:
-        chip, channel = divmod(wired_input, self.INPUTS_A_CHIP)
-        # A start bit, single-ended and the channel, placed so that the result ends the transfer.
-        request = (0b11000 | channel) << (self.BITS + 2)
-        reply = int.from_bytes(bytes(self._chips[chip].transfer(request.to_bytes(3))))
+        spi, request = self._requests[wired_input]
+        reply = int.from_bytes(spi.transfer(request))
         if reply >> self.BITS & 1:  # the chip drives this bit low
             raise ChipError("its data line is stuck high: check that it is plugged in and powered")
         return reply % (1 << self.BITS) * self._top_v / (1 << self.BITS)
