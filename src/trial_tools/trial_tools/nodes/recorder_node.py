@@ -58,9 +58,7 @@ _SLOW_DISK_S = 1.0
 _QUIET_S = 0.25
 # Work costs several times as much just after a sleep, so parcels that nobody awaits wait this long.
 _UNWATCHED_S = 0.11
-_TOGETHER_NS = (
-    20_000_000  # processes' parcels that are this close hold the same samples
-)
+_TOGETHER_NS = 20_000_000  # parcels this close are different processes' shares of the same samples
 _MAX_DRAIN_S = 3.0
 _MAX_WAITED_NS = 10 * NS_PER_S  # any more is a step of the wall clock
 _LOOK_PERIOD_S = 1.0

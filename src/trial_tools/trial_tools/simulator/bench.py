@@ -17,16 +17,15 @@ from gait_core.errors import UserError
 from gait_core.profile import Profile
 from gait_core.profile.sensors import OTHER_LEG, TIME_COLUMN, Channels
 from gait_core.samples import CHANNEL_PREFIXES, MARKER, NS_PER_S, stream_of
-from gait_io.recording import Floats
 from sensor_drivers.buses import timeout_units
 from sensor_drivers.chips import ADCS, IMUS, OWN_CHIPS
 from sensor_drivers.chips.ads1115 import Ads1115
 from sensor_drivers.chips.mcp3x08 import Mcp3008
 from sensor_drivers.protocols import Source
 from sensor_drivers.sources import make_source
-from trial_tools.simulator import chips, joint_chips
+from trial_tools.simulator import chips, converters, joint_chips
 from trial_tools.simulator.faults import FailingSource
-from trial_tools.simulator.feed import Feed, Felt, felt_over, signal_of
+from trial_tools.simulator.feed import Feed, Felt, signal_of
 
 _CORAL_WAITS_S = 0.5  # its kernel does, for a bus that is never free, whatever timeout was set
 _PROBE_V = 3.3
@@ -148,7 +147,7 @@ class SimulatedBuses:
         """`clock` gives the seconds since the walk began."""
         self._profile, self._clock, self._feed = profile, clock, feed or Feed(profile)
         self._i2c: dict[int, I2cBus] = {}
-        self._spi: dict[tuple[int, int], chips.Mcp] = {}
+        self._spi: dict[tuple[int, int], converters.Mcp] = {}
         self.chips: dict[str, list[chips.SimulatedChip]] = {}  # by topic
         sensors = profile.sensors
         self._arduino = _Arduino(profile, self._feed, clock)
@@ -179,7 +178,7 @@ class SimulatedBuses:
         for bus in self._i2c.values():
             bus.stall_s = stall_s
 
-    def spi(self, bus: int, chip_select: int, clock_hz: int) -> chips.Mcp:
+    def spi(self, bus: int, chip_select: int, clock_hz: int) -> converters.Mcp:
         return self._spi[bus, chip_select]
 
     def button(self, pin: int) -> _Button:
@@ -215,11 +214,11 @@ class SimulatedBuses:
             if not issubclass(adc, Mcp3008):
                 signal = _Inputs(self._feed, index * width, width)
                 chip = self.i2c(1 if group.bus < 0 else group.bus).chips[0x48 + index] = (
-                    chips.Ads1115(signal, self._clock)
+                    converters.Ads1115(signal, self._clock)
                 )
                 found.append(chip)
             else:
-                new = chips.Mcp(
+                new = converters.Mcp(
                     _Inputs(self._feed, index * width, width),
                     self._clock,
                     adc.BITS,
@@ -242,20 +241,24 @@ class _Inputs:
 
     def __call__(self, time_s: float) -> list[float]:
         if self._last[0] != (now_ms := round(1000 * time_s)):  # one look serves a whole scan
-            if not 0 <= now_ms - self._from_ms < len(self._rows):
-                self._from_ms, self._rows = now_ms, self._look(now_ms)
-            self._last = now_ms, self._rows[now_ms - self._from_ms].tolist()
+            self._last = now_ms, self._look(now_ms)
         return self._last[1]
 
-    def _look(self, from_ms: int) -> Floats:
-        """A row for each millisecond, as far as the walk is known."""
-        times_s = (from_ms + np.arange(_AHEAD_MS if isinstance(self._feed, Feed) else 1)) / 1000
+    def _look(self, now_ms: int) -> list[float]:
+        if not isinstance(feed := self._feed, Feed):  # a live wearer's future is not known
+            return self._by_input(lambda stream: feed.at(stream, now_ms / 1000), 0.0)
+        if not 0 <= now_ms - self._from_ms < len(self._rows):
+            times_s = (now_ms + np.arange(_AHEAD_MS)) / 1000
+            columns = self._by_input(lambda stream: feed.over(stream, times_s).T, 0 * times_s)
+            self._from_ms, self._rows = now_ms, np.column_stack(columns)
+        return list(self._rows[now_ms - self._from_ms].tolist())
+
+    def _by_input(self, felt: Callable[[str], Any], zero: Any) -> list[Any]:
         volts = {}
         for stream, group in self.groups.items():
-            volts[group.probe_input] = np.full_like(times_s, _PROBE_V)
-            felt = felt_over(signal_of(self._feed, stream), times_s)
-            volts.update(zip(group.wired_inputs(), felt.T, strict=True))
-        return np.column_stack([volts.get(one, 0 * times_s) for one in self._inputs])
+            volts[group.probe_input] = zero + _PROBE_V
+            volts.update(zip(group.wired_inputs(), felt(stream), strict=True))
+        return [volts.get(one, zero) for one in self._inputs]
 
 
 def simulated_source(

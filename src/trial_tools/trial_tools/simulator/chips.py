@@ -10,7 +10,6 @@ import os
 import random
 import struct
 from collections.abc import Callable, Sequence
-from functools import cache
 from itertools import cycle
 
 import numpy as np
@@ -43,8 +42,8 @@ class SimulatedChip:
         self.no_answer_errno = errno.EREMOTEIO
         draws = random.Random(0)
         # Drawn ahead, since the loop is timed with its simulated chips in it.
-        self._draws = np.array([draws.gauss(0, 0.7) for _ in range(_NOISE_DRAWS)])
-        self._noise = cycle(self._draws.tolist())
+        self._draws = [draws.gauss(0, 0.7) for _ in range(_NOISE_DRAWS)]
+        self._noise = cycle(self._draws)
         self.power_on()
 
     def power_on(self) -> None:
@@ -88,6 +87,7 @@ class Imu(I2cChip):
         self.identity, self.smoothing = identity, False
         self._last = bytes(_SAMPLE.size)
         super().__init__(signal, clock)
+        self._noise_rows = np.resize(self._draws, (_NOISE_DRAWS, 6))
 
     def power_on(self) -> None:
         self.memory = bytearray(128)
@@ -126,11 +126,12 @@ class Imu(I2cChip):
     def _sample(self, ticks: Ticks, rate_hz: float, per_deg_s: float, per_g: float) -> bytes:
         gyro_hz, accel_hz = self._cut_offs_hz(rate_hz)
         gyro_s, accel_s = self._delays_s(rate_hz, gyro_hz, accel_hz)
-        counts = self._draws.take(6 * ticks[:, None] % _NOISE_DRAWS + np.arange(6), mode="wrap")
-        times_s = ticks / rate_hz
-        counts[:, :3] += math.degrees(per_deg_s) * self._filtered(times_s - gyro_s, gyro_hz)[:, :3]
-        counts[:, 3:] += per_g / _G_M_S2 * self._filtered(times_s - accel_s, accel_hz)[:, 3:]
-        return bytes(counts.round().clip(-32768, 32767).astype("<i2").tobytes())
+        times_s, per_rad_s, per_m_s2 = ticks / rate_hz, math.degrees(per_deg_s), per_g / _G_M_S2
+        counts = self._filtered(times_s - gyro_s, gyro_hz)
+        counts[:, 3:] = self._filtered(times_s - accel_s, accel_hz)[:, 3:]
+        counts *= (per_rad_s,) * 3 + (per_m_s2,) * 3
+        counts += self._noise_rows[ticks % _NOISE_DRAWS]
+        return np.rint(np.minimum(np.maximum(counts, -32768), 32767)).astype("<i2").tobytes()
 
     def _cut_offs_hz(self, rate_hz: float) -> tuple[float, float]:
         """The gyro's and the accelerometer's."""
@@ -331,63 +332,3 @@ class Mpu(Imu):
         if register <= 0x3A < register + count:
             self.memory[0x3A] = 0
         return data
-
-
-class Ads1115(I2cChip):
-    """Its signal is the volts on its four inputs."""
-
-    def power_on(self) -> None:
-        self.config, self._result = 0x8583, 0
-
-    def write(self, register: int, data: bytes) -> None:
-        if register != 1:
-            return
-        self.config = data[0] << 8 | data[1] | 0x8000  # a conversion is over by the next transfer
-        if data[0] & 0x80 and not self.stuck:
-            volts, code = self.signal(self.clock()), self.config >> 12 & 7
-            plus, minus = ((0, 1), (0, 3), (1, 3), (2, 3))[code] if code < 4 else (code - 4, None)
-            full_scale_v = (6.144, 4.096, 2.048, 1.024, 0.512, 0.256, 0.256, 0.256)[
-                self.config >> 9 & 7
-            ]
-            across_v = volts[plus] - (0 if minus is None else volts[minus])
-            self._result = self._counts(across_v / full_scale_v * 32768, -32768, 32767)
-
-    def read(self, register: int, count: int) -> bytes:
-        return struct.pack(">H", self.config) if register == 1 else struct.pack(">h", self._result)
-
-
-@cache
-def _request(data: bytes) -> tuple[bool, int, int] | None:
-    """Whether it is single-ended, its channel, and the clocks that are left for the answer.
-
-    After the start bit and four more, an MCP takes one clock to sample.
-    """
-    sent = f"{int.from_bytes(data):0{8 * len(data)}b}"
-    if not 0 <= (start := sent.find("1")) <= len(sent) - 6:
-        return None
-    return sent[start + 1] == "1", int(sent[start + 2 : start + 5], 2), len(sent) - start - 6
-
-
-class Mcp(SimulatedChip):
-    """An MCP3008 or MCP3208, bit by bit. Its signal is the volts on its eight inputs."""
-
-    def __init__(self, signal: Signal, clock: Clock, bits: int, reference_v: float) -> None:
-        super().__init__(signal, clock)
-        self._bits, self._reference_v = bits, reference_v
-        self.floating = "0"  # what the data line reads while the chip does not drive it
-        self._held: dict[int, int] = {}
-
-    def transfer(self, data: bytes) -> bytes:
-        floating = (1 << 8 * len(data)) - 1 if self.floating == "1" else 0
-        if self.unplugged or not (request := _request(data)):
-            return floating.to_bytes(len(data))
-        single_ended, channel, clocks_left = request
-        if not (self.stuck and channel in self._held):
-            volts, full = self.signal(self.clock()), 1 << self._bits
-            across_v = volts[channel] if single_ended else volts[channel] - volts[channel ^ 1]
-            self._held[channel] = self._counts(across_v / self._reference_v * full, 0, full - 1)
-        driven = self._held[channel] << clocks_left >> 1 + self._bits  # a null bit comes first
-        return (floating >> clocks_left << clocks_left | driven).to_bytes(len(data))
-
-    def close(self) -> None:
-        """There is nothing to let go of."""
