@@ -27,6 +27,7 @@ from trial_tools.trials.processing import process, settings_for
 
 STORED = Path(__file__).with_name("stored")
 SECOND = STORED / "second"
+NETWORKS = ("gait", "stumble", "mode")
 each_trial = pytest.mark.parametrize(
     "old", [STORED / "trial", SECOND / "trial"], ids=["1st", "2nd"]
 )
@@ -98,12 +99,18 @@ def test_a_trained_model_gives_what_it_gave():
     assert [row.gait.foot_pitch_rad for row in rows] == pytest.approx(then_rad, abs=1e-4)
 
 
-def test_a_trial_is_tuned_again_as_it_was_though_a_leg_now_refuses_the_value(gaitloop, tmp_path):
-    gaitloop("analyze", SECOND / "trial", "--profile", "knee", "--no-report", "--out", "new")
+def test_a_trial_is_tuned_again_as_it_was_though_a_leg_now_refuses_the_value(
+    gaitloop, released, tmp_path
+):
+    models = [f"--model={next(released.glob(f'src/*/*/models/{task}.onnx'))}" for task in NETWORKS]
+    gaitloop("analyze", SECOND / "trial", "--profile=knee", *models, "--no-report", "--out=new")
     before, after = SECOND / "trial", tmp_path / "new/trial"
     assert read_summary(after)["changes"] == read_summary(before)["changes"] != []
     then, now = (read_rows(trial / "strides.csv") for trial in (before, after))
-    assert [dict(list(row.items())[: len(then[0])]) for row in now] == then
+    for old, new in zip(then, now, strict=True):
+        assert old.pop("mode") == new["mode"]
+        # A network's sums round differently, which can change a cell's last decimal.
+        assert max(abs(Decimal(old[key]) - Decimal(new[key])) for key in old) <= Decimal("1e-5")
 
 
 def test_a_wearers_phase_model_still_names_their_phases(walk):
