@@ -21,7 +21,7 @@ def test_every_package_has_the_projects_version():
     files = [*ROOT.glob("src/*/package.xml"), *ROOT.glob("src/*/setup.cfg")]
     versions = [re.search(r"(?:<version>|\nversion = )([\d.]+)", f.read_text())[1] for f in files]
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    assert len(files) == 13 + 12
+    assert len(files) == 14 + 13
     assert {*versions, project["version"]} == {gait_core.__version__}
 
 
