@@ -73,10 +73,10 @@ def people(leg: LegKind | None = None) -> list[Person]:
 
 
 def person(name: str) -> Person:
-    known = {one.name: one for one in people()}
+    known = {path.stem: path for path in sorted(FOLDER.glob("*.yaml"))}
     if name not in known:
         raise UserError(f"there is no wearer {name!r}: did you mean {nearest(name, known)}?")
-    return known[name]
+    return _read(known[name])
 
 
 def _read(path: Path) -> Person:
