@@ -94,6 +94,7 @@ def test_default_stance_opens_once_for_each_swing_but_the_first_and_not_after_th
 
 
 @pytest.mark.parametrize(("name", "closure"), [("knee_75kg", 0.8), ("knee_100kg", 0)])
+@pytest.mark.sweep_except(name="knee_75kg")
 def test_in_closed_loop_swing_damping_brings_peak_flexion_to_50_to_60_degrees(name, closure):
     settings = ("knee.strategy=reactive", "intent.mode=none", f"knee.swing_closure={closure}")
     walk = Worn(name, Scenario(partial(under_way, strides=30)), Conditions(), *settings)

@@ -46,6 +46,8 @@ RUN = "run --sim --profile knee --duration 1 --out trial"
     ],
     ids=lambda value: value[:50],
 )
+@pytest.mark.sweep_except(command="profile bad.yaml")
+@pytest.mark.sweep_except(command="convert bag out.csv")
 def test_nested_aliases_are_refused_in_little_memory(command, text, gaitloop, steady_table):
     (gaitloop.folder / "bag").mkdir()
     (gaitloop.folder / "bag/bag_0.mcap").touch()

@@ -100,6 +100,7 @@ def tracked_knee_deg(method, inputs):
 
 
 @pytest.mark.parametrize(("method", "bar_deg"), [("vqf", 7), ("complementary", 14), ("kalman", 12)])
+@pytest.mark.sweep_except(method="vqf")
 def test_a_start_in_mid_stride_gives_a_possible_knee_and_soon_the_right_one(
     method, bar_deg, steady
 ):

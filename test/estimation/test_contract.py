@@ -7,6 +7,8 @@ from gait_core.parts import KINDS
 from gait_core.profile.settings import list_settings
 from trial_tools.simulator.contract import (
     METHOD_CHECKS,
+    later_samples_change_no_earlier_row,
+    runs_through_stumbles_with_no_fault,
     the_outputs_take_a_walks_commands_and_become_safe,
 )
 
@@ -52,6 +54,9 @@ def profile(request, trained):
 
 
 @pytest.mark.parametrize("check", METHOD_CHECKS)
+@pytest.mark.sweep_except(profile="name=defaults")
+@pytest.mark.sweep_except(check=runs_through_stumbles_with_no_fault)
+@pytest.mark.sweep_except(check=later_samples_change_no_earlier_row)
 def test_each_method_keeps_the_contract(profile, check):
     check(profile)  # test/parts/test_plug_ins.py shows that these can fail
 

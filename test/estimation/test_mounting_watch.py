@@ -50,6 +50,8 @@ def assert_walks_as(right, wrong, from_s):
 
 @pytest.mark.parametrize("from_s", [0, 4.3])
 @pytest.mark.parametrize(("segment", "tilt_deg"), [*TILTS, ("thigh", 13), ("shank", 35)])
+@pytest.mark.sweep_except(segment="thigh", tilt_deg=-25, from_s=0)
+@pytest.mark.sweep_except(segment="shank", tilt_deg=25, from_s=4.3)
 def test_an_imu_that_is_askew_from_the_start_is_allowed_for_and_named(segment, tilt_deg, from_s):
     wrong = Streamed(askew(prosthetic(from_s), segment, tilt_deg))
     assert_walks_as(clean(from_s), wrong, from_s + 4)
@@ -61,6 +63,8 @@ def test_an_imu_that_is_askew_from_the_start_is_allowed_for_and_named(segment, t
 
 @pytest.mark.parametrize("felt", [True, False])
 @pytest.mark.parametrize(("segment", "tilt_deg"), TILTS)
+@pytest.mark.sweep_except(segment="shank", tilt_deg=-25, felt=True)
+@pytest.mark.sweep_except(segment="thigh", tilt_deg=25, felt=False)
 def test_a_slip_is_allowed_for_and_told_with_its_time(segment, tilt_deg, felt):
     wrong = Streamed(askew(prosthetic(), segment, tilt_deg, 8.6, felt))
     assert_walks_as(clean(), wrong, 8.6 + 8)
@@ -78,6 +82,8 @@ def test_a_slip_that_straightens_the_knees_reading_locks_it_within_that_stance()
 
 
 @pytest.mark.parametrize("from_s", [0, 4.0, 4.3, 4.6, 4.9])
+@pytest.mark.sweep_except(from_s=0)
+@pytest.mark.sweep_except(from_s=4.3)
 def test_imus_that_sit_right_lose_no_swing_after_the_second(from_s):
     assert clean(from_s).free[1:].all()
     assert not clean(from_s).warnings
@@ -85,6 +91,8 @@ def test_imus_that_sit_right_lose_no_swing_after_the_second(from_s):
 
 @pytest.mark.parametrize("leg", ["intact", "prosthetic"])
 @pytest.mark.parametrize(("crouching_s", "from_s"), [(0, 0), (0, 4), (10, 0)])
+@pytest.mark.sweep_except(leg="intact", crouching_s=0, from_s=4)
+@pytest.mark.sweep_except(leg="prosthetic", crouching_s=10)
 def test_a_wearer_who_walks_crouched_is_not_corrected(leg, crouching_s, from_s):
     crouched = Walker("walk", leg=leg)
     motion = crouched.motion
@@ -168,14 +176,19 @@ def test_a_lone_shank_imu_that_is_askew_still_names_level_ground():
     assert {row.intent.mode for row in wrong.rows[1400:]} == {"level"}
 
 
+@cache
+def real_walk(path):
+    return (walk := read_recording(path)), Streamed(walk)
+
+
+@pytest.mark.parametrize(("segment", "tilt_deg"), TILTS)
 @pytest.mark.parametrize("name", ["s1_knee1", "s8_knee1"])
-def test_real_amputees_walk_on_imus_that_are_askew_or_slip(recordings, name):
-    walk = read_recording(recordings / f"amputees/{name}_prosthetic.csv.gz")
-    right = Streamed(walk)
+@pytest.mark.sweep_except(name="s1_knee1", segment="shank", tilt_deg=25)
+def test_real_amputees_walk_on_imus_that_are_askew_or_slip(recordings, name, segment, tilt_deg):
+    walk, right = real_walk(recordings / f"amputees/{name}_prosthetic.csv.gz")
     assert right.free.all()
-    for segment, tilt_deg in TILTS:
-        assert_walks_as(right, Streamed(askew(walk, segment, tilt_deg)), 8)
-        assert_walks_as(right, Streamed(askew(walk, segment, tilt_deg, 5.5)), 13.5)
+    assert_walks_as(right, Streamed(askew(walk, segment, tilt_deg)), 8)
+    assert_walks_as(right, Streamed(askew(walk, segment, tilt_deg, 5.5)), 13.5)
 
 
 def test_a_stride_in_which_a_strap_slips_does_not_make_its_knee_the_usual_one(recordings):
@@ -196,6 +209,9 @@ def test_a_stride_in_which_a_strap_slips_does_not_make_its_knee_the_usual_one(re
         "activities/s3_jump_3",
     ],
 )
+@pytest.mark.sweep_except(name="terrain/s01_ramp_descent_29_right")
+@pytest.mark.sweep_except(name="trips/s3_stair_descent_1_right")
+@pytest.mark.sweep_except(name="trips/s2_sit_down_1_right")
 def test_real_stairs_ramps_and_seats_are_not_corrected(recordings, name):
     rows = Streamed(read_recording(recordings / f"{name}.csv.gz")).rows
     assert not any(row.gait.mounting.tilts_rad for row in rows)
@@ -203,6 +219,8 @@ def test_real_stairs_ramps_and_seats_are_not_corrected(recordings, name):
 
 @pytest.mark.parametrize(("segment", "tilt_deg"), TILTS)
 @pytest.mark.parametrize("before_s", [None, 0.7])
+@pytest.mark.sweep_except(segment="thigh", tilt_deg=25)
+@pytest.mark.sweep_except(segment="shank", tilt_deg=-25, before_s=0.7)
 def test_a_stop_as_the_knee_bends_does_not_buckle_it(segment, tilt_deg, before_s):
     worn = stopped_askew("knee_120kg", segment, tilt_deg, before_s)
     assert worn.held
@@ -212,11 +230,13 @@ def test_a_stop_as_the_knee_bends_does_not_buckle_it(segment, tilt_deg, before_s
 
 @pytest.mark.parametrize("tilt_deg", [11, 15])
 @pytest.mark.parametrize("before_s", [1.6, 2.0])
+@pytest.mark.sweep_except(tilt_deg=15, before_s=1.6)
 def test_nor_does_one_just_after_the_shanks_imu_has_slipped_forward(tilt_deg, before_s):
     assert stopped_askew("knee_120kg", "shank", tilt_deg, before_s).held
 
 
 @pytest.mark.parametrize("case", ["tilted_thigh", "slipped_shank"])
+@pytest.mark.sweep_except(case="tilted_thigh")
 def test_real_walks_at_the_desk_have_their_peak_flexion_back(recordings, case):
     folder = recordings.parent / "failing_inputs" / case
     right, wrong = (gaitloop.analyze(folder / name) for name in ("clean.csv", "walk.csv"))

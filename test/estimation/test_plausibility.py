@@ -149,6 +149,8 @@ def test_a_wrong_imu_is_named_within_three_strides_and_stays_a_fault(name, weare
 
 
 @pytest.mark.parametrize("name", FAULTS)
+@pytest.mark.sweep_except(name="thigh backwards")
+@pytest.mark.sweep_except(name="gyros halved")
 def test_a_wrong_imu_is_named_on_real_legs(name, real_walks):
     edit, words = FAULTS[name]
     assert len(real_walks) > 3
@@ -164,15 +166,17 @@ def test_no_fault_comes_from_a_sound_imu(name, steady, walk):
 
 
 @pytest.mark.parametrize("name", HARMLESS)
+@pytest.mark.sweep_except(name="as recorded")
 def test_no_fault_comes_from_a_sound_imu_on_real_legs(name, real_walks):
     for walk in real_walks:
         assert checked(changed(walk, HARMLESS[name]))[0] == []
 
 
-def test_no_fault_comes_from_real_falls_stairs_runs_or_rests(recordings):
+@pytest.mark.parametrize("every", [60, pytest.param(12, marks=pytest.mark.sweep)])
+def test_no_fault_comes_from_real_falls_stairs_runs_or_rests(every, recordings):
     paths = sorted(path for path in recordings.glob("*/*.csv.gz") if path.parent.name != "insole")
     faulted = []
-    for path in paths[::12]:
+    for path in paths[::every]:
         name = f"{path.parent.name}/{path.name.removesuffix('.csv.gz')}"
         recording = edited(read_recording(path), slice(2500))
         if name not in UPSIDE_DOWN and checked(recording)[0]:

@@ -113,9 +113,10 @@ def test_four_fsrs_give_the_four_classes_in_turn_whatever_their_offset(gain, off
     assert phases[start : start + 12] == 3 * list(FsrPhase)
 
 
-def test_two_fsrs_find_regular_strides_on_real_insoles(recordings):
+@pytest.mark.parametrize("every", [12, pytest.param(3, marks=pytest.mark.sweep)])
+def test_two_fsrs_find_regular_strides_on_real_insoles(every, recordings):
     regular = []
-    for path in sorted(recordings.glob("insole/s*"))[::3]:
+    for path in sorted(recordings.glob("insole/s*"))[::every]:
         recording = read_recording(path)
         rows = process(recording, build_profile(settings_for(recording)))
         periods = np.diff([e.occurred_ns for row in rows for e in row.events if e.kind == STRIKE])

@@ -198,6 +198,7 @@ def test_the_last_stride_is_told_as_walking_ends_and_is_then_forgotten(walk):
         ("stroke_speed/*_fbic_right*", (0.4, 0.52)),
     ],
 )
+@pytest.mark.sweep_except(walks="amputees/*knee1*")
 def test_a_real_walks_mean_speed_is_within_3_5_percent(walks, span, recordings):
     topic = TOPICS["speed"]
     trials = [replace(trial, span=span) for trial in find_trials(recordings.glob(walks))]

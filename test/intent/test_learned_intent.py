@@ -33,6 +33,7 @@ def as_recording(leg):
 
 @pytest.mark.parametrize("profile", ["knee", "ankle"])
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.sweep_except(seed=0)
 def test_each_simulated_stumble_is_called_once_with_or_without_the_thigh(profile, seed):
     walker = Walker("stumbles", seed)
     onsets_s = np.array(list(walker.motion.stumbles_s))
@@ -158,6 +159,7 @@ def real_walks(recordings):
 
 
 @pytest.mark.parametrize("kind", STUMBLES)
+@pytest.mark.sweep_except(kind="obstacle")
 def test_most_perturbed_real_strides_are_caught(kind, real_walks):
     rng, caught = np.random.default_rng(5), []
     for walk in real_walks * 3:
@@ -178,10 +180,13 @@ def test_the_knock_of_a_knee_at_full_extension_is_no_stumble(real_walks):
         assert alarms_s(as_recording(leg), load_profile("knee")) == []
 
 
-def test_real_trips_are_caught_and_other_activity_is_left_alone(recordings):
+@pytest.mark.parametrize(
+    ("tripping", "active"), [("s2", "s2"), pytest.param("s?", "s[24]", marks=pytest.mark.sweep)]
+)
+def test_real_trips_are_caught_and_other_activity_is_left_alone(tripping, active, recordings):
     """This guards the running code. The accuracy page has figures on new people."""
-    paths = {*recordings.glob("trips/s?_trip_*"), *recordings.glob("trips/s[24]_*_1_right*")}
-    trials = find_trials(sorted(paths))
+    patterns = (f"trips/{tripping}_trip_*", f"trips/{active}_*_1_right*")
+    trials = find_trials(sorted({path for one in patterns for path in recordings.glob(one)}))
     results = [
         r for trial in trials for r in score_trial(trial, [TOPICS["stumbles"]], (), ["learned"])
     ]

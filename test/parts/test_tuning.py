@@ -84,6 +84,8 @@ def test_nothing_changes_during_a_stumble(walk):
         ("knee", ["gait.estimator=two_fsr", FSRS], {"gait.fsr.threshold_share": 0.4}),
     ],
 )
+@pytest.mark.sweep_except(overrides=[])
+@pytest.mark.sweep_except(overrides=["gait.estimator=zero_crossing"])
 def test_a_change_matters_loses_no_event_and_is_replayed_exactly(name, overrides, values, steady):
     profile = load_profile(name, overrides)
     rows, plain = tuned(steady, profile, {420: values}), list(process(steady, profile))

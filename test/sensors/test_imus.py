@@ -305,6 +305,7 @@ def test_stamps_ignore_a_step_of_the_wall_clock(monkeypatch):
 
 
 @pytest.mark.parametrize("chip", ["lsm6ds3", "lsm9ds1", "mpu9250", "bno055"])
+@pytest.mark.sweep_except(chip="lsm6ds3")
 def test_a_real_walk_through_the_chips_gives_the_same_events(chip, recordings):
     path = recordings / "treadmill/s01_normal_a_right.csv.gz"
     chips = [f"sensors.imu.{segment}.chip={chip}" for segment in ("shank", "thigh")]

@@ -90,9 +90,11 @@ def visit(on, host, *arguments):
     return json.loads(visitor.wait().stdout)
 
 
-def test_by_default_another_machine_sees_nothing_and_cannot_arm(hosts, on, tmp_path):
+@pytest.mark.parametrize("how", [(), ("--processes",)])
+@pytest.mark.sweep_except(how=())
+def test_by_default_another_machine_sees_nothing_and_cannot_arm(how, hosts, on, tmp_path):
     leg, laptop = hosts
-    running = on(leg, GAITLOOP, *RUN, *STANDING, "--processes", "--out", "trial")
+    running = on(leg, GAITLOOP, *RUN, *STANDING, *how, "--out", "trial")
     running.pids(tmp_path / "trial")
     assert visit(on, laptop, LEG, "/") == {
         "nodes": [],

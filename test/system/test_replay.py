@@ -67,7 +67,9 @@ def test_a_faulty_walk_and_its_bag_replay_as_analysed(profile, mode, gaitloop, w
     assert {row["fault"] for row in samples} == {"0", "1"}
 
 
-def test_a_bag_whose_imu_stops_replays_as_analysed_on_the_fsrs(gaitloop, tmp_path):
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.sweep_except(mode="composed")
+def test_a_bag_whose_imu_stops_replays_as_analysed_on_the_fsrs(mode, gaitloop, tmp_path):
     steady = edited(Walker("walk").record(), slice(1200))
     profile = load_profile("ankle")
     types = {f"/{name}": TOPICS[name].message_type for name in profile.sensors.columns()}
@@ -76,7 +78,7 @@ def test_a_bag_whose_imu_stops_replays_as_analysed_on_the_fsrs(gaitloop, tmp_pat
         if name != "imu/shank" or sample.stamp_ns < 8e9:
             bag.write(f"/{name}", sample.stamp_ns, TOPICS[name].pack(sample))
     bag.close()
-    samples, events = check_replays(gaitloop, "lost", "ankle", "processes")
+    samples, events = check_replays(gaitloop, "lost", "ankle", mode)
     assert samples[-1]["time"] == "11.99"
     assert all(row["gait_percent"] for row in samples[-300:])
     assert sum(float(event["time"]) > 8.2 for event in events) >= 5

@@ -27,7 +27,11 @@ WRITERS = {
     "analyze": (("analyze", "walk.csv", "--out", "disk"), "disk/walk"),
     "calibrate": (("calibrate", "walk.csv", "--out", "disk/me.yaml"), "disk/me.yaml"),
     "label": (("label", "walk.csv", "--out", "disk/labels.yaml"), "disk/labels.yaml"),
-    "train": (("train", *SMALL_MODEL, "--out", "disk/narx.onnx"), "disk/narx.onnx"),
+    "train": pytest.param(
+        ("train", *SMALL_MODEL, "--out", "disk/narx.onnx"),
+        "disk/narx.onnx",
+        marks=pytest.mark.sweep,
+    ),
 }
 
 

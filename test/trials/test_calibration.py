@@ -43,16 +43,17 @@ def test_any_mounting_and_bias_are_found(seed, steady):
     assert len(found["event_percents"]) == 9
 
 
-def test_real_walks_keep_their_accuracy_in_any_mounting(recordings):
+@pytest.mark.parametrize("people", ["1", pytest.param("1247", marks=pytest.mark.sweep)])
+def test_real_walks_keep_their_accuracy_in_any_mounting(people, recordings):
     errors = []
-    for seed, path in enumerate(sorted(recordings.glob("treadmill/s0[1247]_*_a_right*"))):
+    for seed, path in enumerate(sorted(recordings.glob(f"treadmill/s0[{people}]_*_a_right*"))):
         walk = remounted(read_recording(path), Rotation.random(3, seed))
         profile = build_profile({"calibration": calibrate(walk.part(0, 0.25), "")[0]})
         percent = np.array([row.gait.gait_percent for row in process(walk, profile)], dtype=float)
         time_s = walk.lead.stamps_ns / 1e9
         truth = gait_percent(time_s, contacts(time_s, walk.references["ref_force"])[0][2:])
         errors.append(percent_errors(percent, truth).mean())
-    assert len(errors) == 8
+    assert len(errors) == 2 * len(people)
     assert np.mean(errors) <= 1.6
 
 

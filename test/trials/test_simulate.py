@@ -22,7 +22,6 @@ from trial_tools.simulator.suite.runs import Run
 from trial_tools.simulator.suite.upright import the_knee_holds_up_simulated_wearers
 from trial_tools.simulator.wearer.outcome import Outcome
 
-pytestmark = pytest.mark.xdist_group("simulate")
 OPEN = "knee.strategy=lab_knees:Open"
 ROOT = Path(__file__).parents[2]
 
@@ -38,7 +37,7 @@ def by_label(result, key):
 @pytest.fixture(scope="module")
 def kept(tmp_path_factory):
     """The command's output and its folder, for a valve that is always open."""
-    with Commands(tmp_path_factory.mktemp("simulated"), 0) as run:
+    with Commands(tmp_path_factory.mktemp("simulated"), 0, warm=True) as run:
         run.environment["PYTHONPATH"] = str(ROOT / "test")
         options = "--scenario lean --runs 12 --yardstick shut --jobs 2 --out sim".split()  # noqa: SIM905
         return run(

@@ -187,13 +187,19 @@ def figures(topic, method, paths):
     return list(tabulate(TOPICS[topic], results).values())[-1]
 
 
+@pytest.fixture(params=["s0[12]_normal", pytest.param("*", marks=pytest.mark.sweep)])
+def treadmill(request, recordings):
+    """Gives the first or the second walks, `a` or `b`, of two people or of all."""
+    return lambda walk: recordings.glob(f"treadmill/{request.param}_{walk}_*")
+
+
 @pytest.mark.parametrize(("method", "percent_bar"), [("zero_crossing", 3), ("learned", 1.2)])
-def test_events_on_real_walking(method, percent_bar, recordings):
+def test_events_on_real_walking(method, percent_bar, treadmill):
     """For `learned` this guards the running code. The accuracy page has figures on new people."""
-    got = figures("events", method, recordings.glob("treadmill/*_a_*"))
+    got = figures("events", method, treadmill("a"))
     assert got["% cycle error"] < percent_bar
     assert min(got["strike F1"], got["toe off F1"]) >= 0.995
 
 
-def test_knee_angle_on_real_walking(recordings):
-    assert figures("knee", "vqf", recordings.glob("treadmill/*_b_*"))["RMSE °"] <= 1
+def test_knee_angle_on_real_walking(treadmill):
+    assert figures("knee", "vqf", treadmill("b"))["RMSE °"] <= 1

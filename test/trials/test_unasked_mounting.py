@@ -20,6 +20,12 @@ def whole():
     return edited(Walker("walk").record(), slice(1400))
 
 
+@pytest.fixture(scope="module")
+def upright(whole):
+    """The result when both IMUs sit right."""
+    return api.analyze(imus(whole))
+
+
 def imus(recording, segments=LEG, rows=slice(None), **turns):
     """As `gaitloop.analyze` takes them."""
     columns = {"time": recording.lead.stamps_ns[rows] / 1e9}
@@ -61,6 +67,7 @@ def assert_left_alone(source, **options):
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(("first_row", "within_deg"), [(0, 2), (400, 6)])
+@pytest.mark.sweep_except(seed=0)
 def test_any_mounting_is_found_with_or_without_standing(seed, first_row, within_deg, whole):
     rows, turns = slice(first_row, None), dict(zip(LEG, Rotation.random(2, seed), strict=True))
     found, right = (api.analyze(imus(whole, rows=rows, **one)) for one in (turns, {}))
@@ -78,16 +85,18 @@ def test_any_mounting_is_found_with_or_without_standing(seed, first_row, within_
         ("shank", "y", 180, "the shank IMU is upside down"),
     ],
 )
-def test_one_turned_sensor_is_named_and_allowed_for(segment, axis, degrees, says, whole):
+def test_one_turned_sensor_is_named_and_allowed_for(segment, axis, degrees, says, whole, upright):
     found = api.analyze(imus(whole, **{segment: Rotation.from_euler(axis, degrees, degrees=True)}))
     (warning,) = found.summary["warnings"]
     assert warning.startswith(f"{says}, which is allowed for")
-    assert peak_deg(found) == pytest.approx(peak_deg(api.analyze(imus(whole))), abs=2)
+    assert peak_deg(found) == pytest.approx(peak_deg(upright), abs=2)
 
 
 @pytest.mark.parametrize(
     ("axis", "degrees"), [("y", 0), ("y", 35), ("y", -35), ("x", 15), ("z", 20)]
 )
+@pytest.mark.sweep_except(degrees=35)
+@pytest.mark.sweep_except(degrees=20)
 def test_a_walk_in_our_axes_or_near_them_is_left_alone(axis, degrees, whole):
     turn = Rotation.from_euler(axis, degrees, degrees=True)
     assert_left_alone(imus(whole, shank=turn, thigh=turn.inv()))
@@ -110,11 +119,11 @@ def test_what_shows_no_mounting_is_analysed_as_it_is(whole):
     assert_left_alone(only(imus(whole) | whole.columns, "fsr_heel", "fsr_toe"))
 
 
-def test_a_dead_thigh_does_not_stop_the_shank_from_being_turned(whole):
+def test_a_dead_thigh_does_not_stop_the_shank_from_being_turned(whole, upright):
     columns = imus(whole, shank=ON_ITS_SIDE)
     columns |= {name: 0 * columns[name] for name in imu_columns("thigh")[:3]}
     found = api.analyze(columns)
-    assert_same_strides(found, api.analyze(imus(whole)), 0.03)
+    assert_same_strides(found, upright, 0.03)
     assert "thigh IMU's gyro shows no turning" in " ".join(found.summary["warnings"])
 
 
@@ -136,7 +145,7 @@ def test_a_calibration_in_the_profile_is_respected(whole):
     assert_left_alone(imus(whole, thigh=TURNED_ROUND), profile=own)
 
 
-def test_a_legs_own_trial_shows_what_the_leg_did(gaitloop, whole, tmp_path):
+def test_a_legs_own_trial_shows_what_the_leg_did(gaitloop, whole, upright, tmp_path):
     saved(tmp_path / "walk.csv", imus(whole, thigh=TURNED_ROUND))
     options = ("--profile", "knee", "--calibration", "none", "--rate", 100, "--out", "trial")
     gaitloop("replay", "walk.csv", *options)
@@ -144,13 +153,13 @@ def test_a_legs_own_trial_shows_what_the_leg_did(gaitloop, whole, tmp_path):
     assert not again.summary["profile"]["calibration"]["imu"]
     assert read_rows(tmp_path / "again/samples.csv") == read_rows(tmp_path / "trial/samples.csv")
     asked = api.analyze(tmp_path / "trial", "knee", calibration="auto")
-    assert peak_deg(asked) == pytest.approx(peak_deg(api.analyze(imus(whole))), abs=2)
+    assert peak_deg(asked) == pytest.approx(peak_deg(upright), abs=2)
 
 
-def test_a_converted_table_is_no_trial(gaitloop, whole, tmp_path):
+def test_a_converted_table_is_no_trial(gaitloop, whole, upright, tmp_path):
     saved(tmp_path / "walk.csv", imus(whole, shank=ON_ITS_SIDE))
     gaitloop("convert", "walk.csv", "bag")
-    assert_same_strides(api.analyze(tmp_path / "bag"), api.analyze(imus(whole)))
+    assert_same_strides(api.analyze(tmp_path / "bag"), upright)
 
 
 def test_replay_finds_it_as_analyze_does(gaitloop, whole, tmp_path):
@@ -206,20 +215,22 @@ def test_a_method_that_gives_no_toe_off_is_no_failure(whole, tmp_path):
         "trips/s5_lie_down_3_right",
     ],
 )
+@pytest.mark.sweep_except(name="activities/s1_jump_1")
+@pytest.mark.sweep_except(name="trips/s1_slip_1_left")
 def test_real_movements_that_look_like_another_mounting_are_left_alone(name, recordings):
     assert_left_alone(recordings / f"{name}.csv.gz")
 
 
 @pytest.mark.parametrize("first_row", [0, 1000])
-def test_real_walks_give_their_strides_in_any_mounting(first_row, recordings):
-    paths = sorted(recordings.glob("treadmill/s0[1247]_normal_a_right*"))
-    assert len(paths) == 4
-    for seed, path in enumerate(paths):
-        walk, rows = read_recording(path), slice(first_row, first_row + 2500)
-        turns = dict(zip(LEG, Rotation.random(2, first_row + seed), strict=True))
-        found, right = (api.analyze(imus(walk, rows=rows, **one)) for one in (turns, {}))
-        assert_same_strides(found, right, 0.05)
-        assert peak_deg(found) == pytest.approx(peak_deg(right), abs=9)
+@pytest.mark.parametrize(("seed", "person"), list(enumerate(["s01", "s02", "s04", "s07"])))
+@pytest.mark.sweep_except(person="s01", first_row=1000)
+def test_real_walks_give_their_strides_in_any_mounting(seed, person, first_row, recordings):
+    walk = read_recording(recordings / f"treadmill/{person}_normal_a_right.csv.gz")
+    rows = slice(first_row, first_row + 2500)
+    turns = dict(zip(LEG, Rotation.random(2, first_row + seed), strict=True))
+    found, right = (api.analyze(imus(walk, rows=rows, **one)) for one in (turns, {}))
+    assert_same_strides(found, right, 0.05)
+    assert peak_deg(found) == pytest.approx(peak_deg(right), abs=9)
 
 
 @pytest.mark.parametrize(

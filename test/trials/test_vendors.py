@@ -232,6 +232,7 @@ def test_a_real_file_with_no_gyro_says_so(name, vendor_files):
         ),
     ],
 )
+@pytest.mark.sweep_except(twin="trips/s1_trip_4_right")
 def test_once_calibrated_a_real_file_has_its_twins_heel_strikes(
     name, pairs, twin, vendor_files, recordings
 ):

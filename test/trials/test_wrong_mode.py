@@ -20,6 +20,7 @@ SOFTEST = ("knee.stance_closure=0.9", "knee.release_lead_s=0.4", "knee.stair_rat
 @pytest.mark.parametrize(
     ("mode", "settings"), [(Mode.RAMP_DESCENT, ()), (Mode.STAIR_DESCENT, ()), (Mode.LEVEL, SOFTEST)]
 )
+@pytest.mark.sweep_except(name="knee_120kg")
 def test_a_wearer_is_held_in_walking_and_in_every_stop(name, mode, settings):
     # A stop as the foot lands needs the hip's help. In the rest of stance the knee must do alone.
     for point, bracing in ((0.02, 1), (0.3, 0), (AS_THE_KNEE_BENDS, 0), (0.8, 1)):
