@@ -46,7 +46,7 @@ def doctor(
         ),
     ] = None,
 ) -> None:
-    """Check a leg's wiring and sensors, and that this computer is fast enough for it.
+    """Check a leg's wiring, sensors and speed.
 
     Stand the leg upright and keep it still. Each failure says how to mend it. Nothing moves unless
     you add --outputs.
