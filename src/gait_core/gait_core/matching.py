@@ -113,7 +113,9 @@ class Matcher:
             item, since_s = head
             stamp_ns = item.stamp_ns
             step_ns = 0 if self._matched_ns is None else stamp_ns - self._matched_ns
-            tolerance_ns = min(int(_TOLERANCE_STEPS * step_ns), _MAX_TOLERANCE_NS)
+            tolerance_ns = int(_TOLERANCE_STEPS * step_ns)
+            if tolerance_ns > _MAX_TOLERANCE_NS:  # `min` is slow
+                tolerance_ns = _MAX_TOLERANCE_NS
             for stream, buffer in self._buffers.items():
                 if stream not in self._silent and (
                     not buffer
@@ -160,8 +162,11 @@ class Matcher:
         taking_over = self._matched_ns == self._covered_ns.get(self._lead)
         if head is None and taking_over and now_s - self._spare_since_s < _TAKEOVER_S:
             return None
+        covered_ns = self._covered_ns.get(self._lead, -math.inf)
+        if head and head[0].stamp_ns - covered_ns < _STAND_IN_AFTER_NS:  # no gap to fill, as usual
+            return head
         after_ns = max(
-            self._covered_ns.get(self._lead, -math.inf) + _STAND_IN_AFTER_NS,
+            covered_ns + _STAND_IN_AFTER_NS,
             -math.inf if self._matched_ns is None else self._matched_ns,
         )
         before_ns = head[0].stamp_ns - _MAX_TOLERANCE_NS if head else math.inf

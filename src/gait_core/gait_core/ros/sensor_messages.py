@@ -3,6 +3,7 @@
 import math
 import struct
 from functools import lru_cache
+from itertools import repeat
 from typing import Any
 
 from builtin_interfaces.msg import Time
@@ -62,8 +63,7 @@ def _imu_codec(segment: str) -> Codec:
     )
 
     def split(sample: Sample) -> tuple[Fields, Fields]:
-        values = sample.values
-        readings = [values.get(column, math.nan) for column in columns]
+        readings = map(sample.values.get, columns, repeat(math.nan))
         stamp = divmod(sample.stamp_ns, NS_PER_S)
         return (segment,), (*stamp, *readings, 0.0, 0.0, _NOT_REPORTED, 1.0)
 
