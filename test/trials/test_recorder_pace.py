@@ -44,7 +44,7 @@ def leg(tmp_path, domain_id):
 
 @pytest.mark.parametrize(("watched", "rows"), [(False, [1, 1, 1, 4]), (True, [1, 2, 3, 4])])
 def test_parcels_wait_only_while_nobody_watches(leg, watched, rows):
-    leg.recorder.is_watched, seen = lambda: watched, []
+    leg.recorder.watchers, seen = [lambda: watched], []
     for tick in range(4):
         leg.send()
         leg.recorder.tick(tick * 0.04)

@@ -77,7 +77,7 @@ class Host(RosProcess):
         recorder = self.add(make_recorder(graph, self.wiring))
         view = self.add(ViewNode(self.wiring))
         recorder.on_value, recorder.on_time = view.take, view.draw
-        recorder.is_watched = view.is_watched
+        recorder.watchers.append(view.is_watched)
         if graph.wearer:
             ring = Ring(graph.profile, graph.folder / RING)
             self.add(WearerNode(self.wiring, ring, recorder.warn_once))

@@ -42,6 +42,7 @@ class Status:
         self._drives = graph.kind != "replay" and graph.profile.board.outputs
         self._console = _Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
         self._live = Live(console=self._console, auto_refresh=False, transient=True)
+        self.is_live = self._console.is_terminal
         self._row: Row | None = None
         self._rows = self._steps = self._first_ns = 0
         self._unanswered_ns: int | None = None

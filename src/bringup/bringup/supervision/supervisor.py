@@ -74,6 +74,7 @@ def _run(graph: Graph, recording: bool = True) -> tuple[str, "RecorderNode"]:
                     recorder.report = None
                 status = ending.enter_context(Status(graph))
                 recorder.on_row, recorder.on_warning = status.add, status.warn
+                recorder.watchers.append(lambda: status.is_live)
                 if not recording:
                     recorder.stop_recording(OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)))
                 _supervise(graph, host, children, recorder, status)

@@ -51,6 +51,7 @@ from trial_tools.trials.folder import Reporter, TrialWriter
 from trial_tools.trials.wall_clock import WallClockWatch
 
 _ROW_TOPICS = (GAIT_STATE, INTENT, ACTUATOR_STATE)
+_SENSORS = frozenset(SENSOR_STREAMS)
 _ROW_WAIT_S = 3 * PATIENT_WAIT_S  # longer than the two later stages can wait together
 _FIRST_ROW_WAIT_S = 20.0
 _MAX_WARNINGS = 50
@@ -113,7 +114,7 @@ class RecorderNode(LoopNode):
         self.on_message: Callable[[str, bytes], None] = lambda *_: None
         # It is given the monotonic time of the messages so far, as a live leg's come in.
         self.on_time: Callable[[float], None] = lambda _: None
-        self.is_watched: Callable[[], bool] = bool
+        self.watchers: list[Callable[[], bool]] = []  # each says whether somebody is looking
         self.actuator: ActuatorState | None = None  # the latest, which may have no row
         self.disk_error: OSError | None = None
         self.first_row_s: float | None = None
@@ -174,7 +175,7 @@ class RecorderNode(LoopNode):
         super().tick(now_s)
         while self._first_warnings:
             self.rosout.warn(self.get_name(), self._first_warnings.pop(0))
-        if now_s >= self._collect_s or self.is_watched():
+        if now_s >= self._collect_s or any(looks() for looks in self.watchers):
             rows = self._writer.tally.rows
             self._collect()
             self._write(self._rows.poll(now_s))
@@ -277,7 +278,7 @@ class RecorderNode(LoopNode):
             return
         if not topic.startswith("imu/"):
             self.on_value(topic, value)
-        if topic in SENSOR_STREAMS:
+        if topic in _SENSORS:
             if self._read_source is None and self.report:
                 self._to_disk(self._sensed[topic].add, value)
             return
@@ -285,18 +286,19 @@ class RecorderNode(LoopNode):
             self._writer.tally.note_change(value)
             self.rosout.change(value)
             return
-        if topic == GAIT_STATE:
+        if topic == GAIT_STATE and (value.warning or value.problem):
             for text in (*value.warning.split(WARNING_SEPARATOR), value.problem):
                 if text not in ("", UNSURE):
                     self.rosout.warn("gait_state", text)
         elif topic == INTENT and value.problem not in ("", UNSURE):
             self.rosout.warn("intent", value.problem)
-        if isinstance(value, ActuatorState):
+        if topic == ACTUATOR_STATE:
             self.actuator = value
             self.rosout.gate(value)
             if not self.repeating:
                 self._writer.tally.note_gate(value)
-        self._write(self._rows.push(topic, value, now_s))
+        if matches := self._rows.push(topic, value, now_s):
+            self._write(matches)
 
     def _note_warnings(self, data: bytes) -> None:
         for node, text in _warnings(restamped(data, 0), self.get_namespace()):
