@@ -58,6 +58,8 @@ def pytest_collection_modifyitems(items):
 
     Each other file stays in one worker, which makes what its tests share only once.
     """
+    if "PYTEST_XDIST_WORKER" not in os.environ:
+        return
     items.sort(key=is_real_time, reverse=True)
     turns = {sweep: itertools.cycle(range(REAL_TIME_WORKERS)) for sweep in (False, True)}
     for item in items:
