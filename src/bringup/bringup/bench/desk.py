@@ -55,28 +55,36 @@ _STAGES: dict[str, tuple[Callable[[Profile], Any], int]] = {
     "stumble": (IntentClassifier, 2),
     "mode": (IntentClassifier, 2),
 }
-_SAMPLES, _REPEATS = 1000, 3
+_SAMPLES, _REPEATS = 1000, 5
 _ANALYSED_MINUTES = (2, 8)
 
 
 def stage_costs() -> dict[str, dict[str, float]]:
-    """The microseconds that a whole stage takes for a sample, by method: the best of three."""
+    """The microseconds that a whole stage takes for a sample, by method: the best of its runs.
+
+    The methods take turns, so that a slow spell of the machine does not fall on only some.
+    """
     walk = Walker("walk").record()
+    runs = {
+        (stage, name): _timed_run(stage, load_profile("knee", settings), walk)
+        for stage, methods in _METHODS.items()
+        for name, settings in methods.items()
+    }
+    rounds = [{key: run() for key, run in runs.items()} for _ in range(_REPEATS)]
     return {
-        stage: {name: _cost_us(stage, load_profile("knee", s), walk) for name, s in methods.items()}
+        stage: {name: min(costs_us[stage, name] for costs_us in rounds) for name in methods}
         for stage, methods in _METHODS.items()
     }
 
 
-def _cost_us(stage: str, profile: Profile, walk: Recording) -> float:
+def _timed_run(stage: str, profile: Profile, walk: Recording) -> Callable[[], float]:
     found = matches(walk, profile.sensors.all_columns())
     screen, pipeline = Screen(), Pipeline(profile)
     frames = [screen.frame(next(found)) for _ in range(_SAMPLES)]
     rows = [pipeline.update(frame) for frame in frames]
     inputs: list[list[Any]] = [frames, [row.gait for row in rows], [row.intent for row in rows]]
     make, count = _STAGES.get(stage, (ActuatorControl, 3))
-    best_s = min(_time_s(map(make(profile).update, *inputs[:count])) for _ in range(_REPEATS))
-    return 1e6 * best_s / _SAMPLES
+    return lambda: 1e6 * _time_s(map(make(profile).update, *inputs[:count])) / _SAMPLES
 
 
 def _time_s(work: Iterable[object]) -> float:
