@@ -170,7 +170,11 @@ class LoopNode(Node):
         """Releases what the node holds. It must not need ROS, which may be gone."""
 
     def _outlet(
-        self, message_type: Any, topic: str, qos: Any, encode: Callable[[Any], bytes]
+        self,
+        message_type: Any,
+        topic: str,
+        qos: Any,
+        encode: Callable[[Any], bytes] = serialize_message,
     ) -> Outlet:
         publisher = self.create_publisher(message_type, topic, qos)
         if (parcels := self.wiring.parcels) is None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from rclpy.serialization import serialize_message
 from sensor_msgs.msg import JointState
 from visualization_msgs.msg import MarkerArray
 
@@ -38,7 +37,7 @@ class ViewNode(LoopNode):
         self._maker = SceneMaker()
         self.take = self._maker.take
         self._joints = self._outlet(JointState, JOINT_STATES, wiring.qos(), joint_state)
-        self._markers = self._outlet(MarkerArray, LEG_MARKERS, wiring.qos(), serialize_message)
+        self._markers = self._outlet(MarkerArray, LEG_MARKERS, wiring.qos())
         self._driven = wiring.profile.board.outputs and not wiring.replaying
         self._drawn_ns: int | None = None
         self._joints_s = self._markers_s = 0.0
@@ -72,7 +71,7 @@ class WearerNode(LoopNode):
     def __init__(self, wiring: Wiring, ring: Ring, warn_once: Callable[[str], None]) -> None:
         super().__init__("wearer", wiring)
         self._ring, self._warn_once = ring, warn_once
-        self._markers = self._outlet(MarkerArray, WEARER_MARKERS, wiring.qos(), serialize_message)
+        self._markers = self._outlet(MarkerArray, WEARER_MARKERS, wiring.qos())
         self._drawn_until_s = self._markers_s = 0.0
 
     def tick(self, now_s: float) -> None:
