@@ -8,7 +8,7 @@ from gait_core.states import Event, EventKind, GaitState, Mode
 from gait_io import Recording
 from gait_training.evaluation import TOPICS, score_trial, tabulate
 from gait_training.training.legs import Walk, as_recorded
-from gait_training.training.perturbation import STUMBLES, knocked
+from gait_training.training.perturbation import STUMBLES, knocked, swung_higher
 from intent_classifier.mode.features import ModeFeatures
 from intent_classifier.mode.learned import SteadyMode
 from intent_classifier.stumble.alarm import Habit
@@ -178,6 +178,16 @@ def test_the_knock_of_a_knee_at_full_extension_is_no_stumble(real_walks):
     for walk in real_walks * 2:
         leg = knocked(rng, *walk.played(np.arange(1000.0, 1800), speed=1))
         assert alarms_s(as_recording(leg), load_profile("knee")) == []
+
+
+def test_a_prosthetic_knee_that_swings_past_90_degrees_is_no_stumble(recordings):
+    rng, peaks_deg = np.random.default_rng(5), []
+    for trial in find_trials(sorted(recordings.glob("amputees/*knee1_prosthetic*"))):
+        walk = Walk.of(trial)
+        leg = swung_higher(rng, walk.leg, walk.swings)
+        peaks_deg.append(np.degrees(np.ptp(leg.shank.pitch_rad - leg.thigh.pitch_rad)))
+        assert alarms_s(as_recording(leg), load_profile("knee")) == []
+    assert max(peaks_deg) > 90
 
 
 @pytest.mark.parametrize(

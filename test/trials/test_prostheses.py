@@ -9,6 +9,7 @@ from gait_training.training.contract import Options
 from gait_training.training.knee_swings import Driven, Pendulum
 from gait_training.training.legs import Walk, sensed
 from gait_training.training.made_walks import made_walk
+from gait_training.training.perturbation import swung_higher
 from gait_training.training.prostheses import Prostheses, as_walk
 from gait_training.training.restyled import restyled
 from gait_training.training.stride_shapes import read_shapes
@@ -85,6 +86,16 @@ def test_made_knees_range_from_slow_to_very_fast_and_some_bend_in_stance(amputee
     assert min(peaks_rad_s) < 4 < 12 < max(peaks_rad_s)
     assert abs(np.median(bends_deg)) < 5
     assert max(bends_deg) > 18
+
+
+def test_a_knee_that_swings_higher_passes_90_degrees_and_stands_as_it_did(amputee):
+    walk, rng = Walk.of(amputee[0]), np.random.default_rng(0)
+    legs = [swung_higher(rng, walk.leg, walk.swings) for _ in range(20)]
+    knees_deg = np.degrees([leg.shank.pitch_rad - leg.thigh.pitch_rad for leg in [walk.leg, *legs]])
+    assert knees_deg[0].max() < 75
+    assert 90 < knees_deg.max() < 130
+    mid_stances = ((walk.swings[1:, 0] + walk.swings[:-1, 1]) / 2).astype(int)
+    assert np.ptp(knees_deg[:, mid_stances], axis=0).max() < 3
 
 
 def test_a_pendulum_knee_with_more_damping_flexes_less():

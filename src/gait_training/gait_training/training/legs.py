@@ -10,7 +10,7 @@ from gait_training.training.perturbation import Leg
 from gait_training.training.variation import Segment
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.signals import RATE_HZ, grid_s
-from trial_tools.studies.steps import bouts, find_steps
+from trial_tools.studies.steps import Steps, bouts, find_steps
 
 _NO_THIGH_SHARE = 0.45
 _FLIPPED_THIGH_SHARE = 0.08
@@ -32,14 +32,18 @@ class Walk:
         thigh = Segment.of(recording, "thigh") if recording.columns.keys() >= set(THIGH) else None
         if thigh and np.cos(thigh.pitch_rad).mean() < -0.5:
             thigh = None  # it was worn upside down, which must not become a sign of its activity
-        time_s = grid_s(recording)
+        leg = Leg(Segment.of(recording, "shank"), thigh)
+        return cls.with_steps(leg, grid_s(recording), find_steps(trial))
+
+    @classmethod
+    def with_steps(cls, leg: Leg, time_s: Floats, steps: Steps) -> "Walk":
         swings_s = [
             times_s[index : index + 2]
-            for times_s, strikes in bouts(find_steps(trial))
+            for times_s, strikes in bouts(steps)
             for index in np.flatnonzero(~strikes[:-1])
         ]
         swings = (np.reshape(swings_s, (-1, 2)) - time_s[0]) * RATE_HZ
-        return cls(Leg(Segment.of(recording, "shank"), thigh), time_s, swings)
+        return cls(leg, time_s, swings)
 
     def played(
         self, rows: Floats, speed: float, size: float = 1.0

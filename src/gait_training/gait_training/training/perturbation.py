@@ -14,6 +14,8 @@ from gait_training.training.variation import Segment
 from trial_tools.studies.signals import RATE_HZ, smoothed
 
 _THIGH_M = _SHANK_M = 0.42
+_MOST_KNEE_RAD = 2.15
+_STALLED_RAD_S = (-0.8, 1.0)
 # The body gives way too, so accelerations may be milder than this. The model must not rely on them.
 _UNFELT_SHARE = 0.35
 
@@ -108,6 +110,26 @@ def held_back(rng: np.random.Generator, leg: Leg, toe_off: int, strike: int) -> 
     return _in_swing(rng, leg, toe_off, strike, soft=True)
 
 
+def stalled(rng: np.random.Generator, leg: Leg, toe_off: int, strike: int) -> Stumble:
+    """The foot is held with no jolt, so the shank's swing forward never comes."""
+    rate = leg.shank.rate_rad_s
+    onset = toe_off + int(np.argmax(rate[toe_off:strike] < _STALLED_RAD_S[1]))
+    since_s, held_s = (np.arange(len(rate)) - onset) / RATE_HZ, rng.uniform(0.3, 0.5)
+    grip = np.interp(since_s, (-0.05, 0.03, held_s, held_s + 0.1), (0, 1, 1, 0))
+    back = np.sin(np.pi * np.clip((since_s - held_s) / 0.7, 0, 1)) ** 2
+
+    def lost(segment: Segment | None, least_rad_s: float) -> Floats:
+        change = grip * (least_rad_s - segment.rate_rad_s).clip(min=0) if segment else 0 * grip
+        return np.asarray(change - back * change.sum() / (0.35 * RATE_HZ))
+
+    shank = lost(leg.shank, rng.uniform(*_STALLED_RAD_S))
+    thigh = rng.uniform(0.2, 1) * lost(leg.thigh, 0)
+    moved = _moved(rng, leg, shank, thigh, _jolt(rng, len(rate), onset, 5), False)
+    # Until it is this far behind, it may be a heel that is rising high.
+    behind = np.cumsum(shank[onset : onset + 35]) / RATE_HZ < 0.5
+    return Stumble(moved, onset, onset + int(behind.sum()))
+
+
 def slip(rng: np.random.Generator, leg: Leg, _: int, strike: int) -> Stumble:
     """The heel slides forward just after it lands."""
     count, onset, rise_s = (
@@ -125,17 +147,19 @@ def slip(rng: np.random.Generator, leg: Leg, _: int, strike: int) -> Stumble:
 
 
 def buckle(rng: np.random.Generator, leg: Leg, _: int, strike: int) -> Stumble:
-    """The knee gives way under load, and the body drops."""
+    """The knee gives way under load, and the body drops. It may be caught and straightened."""
     count, onset, rise_s = (
         len(leg.shank.rate_rad_s),
         strike + int(rng.integers(2, 28)),
         rng.uniform(0.07, 0.18),
     )
     pulse = _pulse(count, onset, rise_s, rng.uniform(0.08, 0.25))
+    caught = onset + round((rise_s + rng.uniform(0, 0.1)) * RATE_HZ)
+    pulse -= max(rng.uniform(-0.5, 1), 0) * _pulse(count, caught, rng.uniform(0.1, 0.2), 0.12)
     size = rng.uniform(3, 6)
     push = -1j * rng.uniform(1, 6) * pulse.clip(min=0)
     moved = _moved(rng, leg, size * pulse, -size * rng.uniform(0.4, 1.1) * pulse, push, True)
-    return Stumble(moved, onset, onset + 5 + round(rise_s * RATE_HZ))
+    return Stumble(moved, onset, onset + 3 + round(rise_s * RATE_HZ))
 
 
 def uneven(rng: np.random.Generator, leg: Leg, _: int, strike: int) -> Stumble:
@@ -155,6 +179,7 @@ def uneven(rng: np.random.Generator, leg: Leg, _: int, strike: int) -> Stumble:
 STUMBLES: dict[str, Callable[[np.random.Generator, Leg, int, int], Stumble]] = {
     "obstacle": obstacle,
     "held back": held_back,
+    "stalled": stalled,
     "slip": slip,
     "buckle": buckle,
     "uneven": uneven,
@@ -185,6 +210,40 @@ def roughened(rng: np.random.Generator, leg: Leg) -> Leg:
         return Segment(rate, segment.pitch_rad, motion)
 
     return Leg(rough(leg.shank), leg.thigh and rough(leg.thigh))
+
+
+def swung_higher(rng: np.random.Generator, leg: Leg, swings: Floats) -> Leg:
+    """A prosthetic knee that is hardly braked, so its heel rises further, and for longer."""
+    if leg.thigh is None:
+        return leg
+    knee_rad = leg.shank.pitch_rad - leg.thigh.pitch_rad
+    knee_rad = knee_rad - np.percentile(knee_rad, 20)
+    rows = np.arange(len(knee_rad))
+    beyond_rad = smoothed(np.logaddexp(0, 6 * (knee_rad - 0.45)) / 6, rng.uniform(3, 10))
+    beyond_rad = np.interp(rows - rng.uniform(0, 11), rows, beyond_rad)
+    gains = rng.uniform(0.2, 0.9) * rng.uniform(0.5, 1.2, len(swings))
+    more_rad = beyond_rad * np.interp(rows, swings.ravel(), np.repeat(gains, 2))
+    more_rad *= np.clip((_MOST_KNEE_RAD - knee_rad.max()) / more_rad.max(), 0, 1)
+    shank = _turned(leg.shank, np.gradient(more_rad) * RATE_HZ, rng.uniform(0.1, 0.3), 0 * rows)
+    return Leg(shank, leg.thigh)
+
+
+def landed_heavily(rng: np.random.Generator, leg: Leg, swings: list[tuple[int, int]]) -> Leg:
+    """Every landing throws the leg forward over the foot, and the knee yields as it is meant to."""
+    count, since_s = len(leg.shank.rate_rad_s), np.arange(70) / RATE_HZ
+
+    def bump(start_s: float, length_s: float) -> Floats:
+        """A rate that turns a segment by one radian."""
+        return 2 / length_s * np.sin(np.pi * ((since_s - start_s) / length_s).clip(0, 1)) ** 2
+
+    peak_s, back = rng.uniform(0.03, 0.07), bump(rng.uniform(0.1, 0.2), rng.uniform(0.3, 0.5))
+    shank = rng.uniform(0.15, 0.6) * (since_s / peak_s**2 * np.exp(-since_s / peak_s) - back)
+    knee = rng.uniform(0.1, 0.4) * (bump(0, rng.uniform(0.2, 0.32)) - back)
+    landings, early = np.zeros(count), rng.integers(5)
+    for _, strike in swings:
+        landings[strike - early] = rng.uniform(0.8, 1.1)
+    shank, thigh = (np.convolve(landings, one)[:count] for one in (shank, shank - knee))
+    return _moved(rng, leg, shank, thigh, np.zeros(count), planted=rng.random() < 0.5)
 
 
 def knocked(rng: np.random.Generator, leg: Leg, swings: list[tuple[int, int]]) -> Leg:

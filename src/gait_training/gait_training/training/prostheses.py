@@ -10,7 +10,7 @@ from gait_core.models import TrainingSet
 from gait_training.training.contract import Options
 from gait_training.training.legs import Walk
 from gait_training.training.made_walks import MadeWalk, made_walk
-from gait_training.training.perturbation import Leg
+from gait_training.training.perturbation import Leg, swung_higher
 from gait_training.training.restyled import restyled
 from gait_training.training.stride_shapes import Shape, read_shapes, recorded_shapes
 from gait_training.training.variation import Segment
@@ -45,11 +45,16 @@ class Prostheses:
     def __bool__(self) -> bool:
         return bool(self._people or self._walks)
 
-    def draw(self, rng: np.random.Generator, restyled_share: float = 0.5) -> MadeWalk:
+    def draw(
+        self, rng: np.random.Generator, restyled_share: float = 0.5, high: bool = False
+    ) -> MadeWalk:
+        """With `high`, on a knee that swings further than any that was recorded."""
         if self._walks and (not self._people or rng.random() < restyled_share):
             walk = restyled(rng, self._walks[rng.integers(len(self._walks))])
         else:
             walk = _as_markers_show(rng, made_walk(rng, self._people))
+        if high:
+            walk = replace(walk, leg=swung_higher(rng, walk.leg, as_walk(walk).swings))
         return replace(walk, leg=_struck(rng, walk)) if rng.random() < _STRUCK_SHARE else walk
 
 
