@@ -2,6 +2,7 @@
 
 import math
 
+from gait_core.bounds import at_least, at_most
 from gait_core.filters import Smoother
 from gait_core.profile import Profile
 from gait_core.samples import NS_PER_S, Frame
@@ -52,6 +53,6 @@ class Fsr:
         share = step_s / _FORGET_S if forget and stamp_ns < self._active_ns else 0.0
         span_v = high_v - low_v
         self._range_v = (
-            min(volts, low_v + _FLOOR_SLOWER * share * span_v),
-            max(volts, high_v - share * span_v),
+            at_most(volts, low_v + _FLOOR_SLOWER * share * span_v),
+            at_least(volts, high_v - share * span_v),
         )

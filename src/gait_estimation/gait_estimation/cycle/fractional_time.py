@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from gait_core.bounds import at_most
 from gait_core.parts import KINDS
 from gait_core.parts.containment import maker, sound
 from gait_core.profile import Profile
@@ -36,14 +37,10 @@ class FractionalTime:
         for event in contact.events:
             if event.kind is EventKind.HEEL_STRIKE:
                 self._strike(event.occurred_ns)
-        return GaitState(
-            stamp_ns=frame.stamp_ns,
-            walking=contact.walking,
-            stance=contact.stance,
-            gait_percent=self._percent(frame.stamp_ns),
-            stride_period_s=self._period_s,
-            events=contact.events,
-        )
+        state = GaitState(frame.stamp_ns)
+        state.walking, state.stance, state.events = contact.walking, contact.stance, contact.events
+        state.gait_percent, state.stride_period_s = self._percent(frame.stamp_ns), self._period_s
+        return state
 
     def _strike(self, strike_ns: int) -> None:
         last_ns, self._strike_ns = self._strike_ns, strike_ns
@@ -64,7 +61,7 @@ class FractionalTime:
         if self._strike_ns is None or self._period_s is None:
             return None
         strides = (now_ns - self._strike_ns) / NS_PER_S / self._period_s
-        return min(100 * strides, LAST_PERCENT) if strides <= OVERDUE_STRIDES else None
+        return at_most(100 * strides, LAST_PERCENT) if strides <= OVERDUE_STRIDES else None
 
 
 def on_zero_crossings(profile: Profile) -> FractionalTime:

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from functools import partial
 
+from gait_core.bounds import at_least
 from gait_core.continuity import Slot
 from gait_core.fsr import FSR_COLUMNS, Fsr
 from gait_core.profile import Profile
@@ -32,14 +33,14 @@ class _Bearing:
     needs = FSR_COLUMNS
 
     def __init__(self, profile: Profile) -> None:
-        self._sensors = [Fsr(column, profile) for column in self.needs]
+        self._heel, self._toe = (Fsr(column, profile) for column in self.needs)
         self._light_ns: int | None = None
         self.level = 0.0  # of the more loaded FSR
 
     def update(self, frame: Frame) -> bool:
-        for sensor in self._sensors:
-            sensor.update(frame)
-        self.level = max(sensor.level for sensor in self._sensors)
+        self._heel.update(frame)
+        self._toe.update(frame)
+        self.level = at_least(self._heel.level, self._toe.level)
         if self.level < _BEARING_LEVEL:
             self._light_ns = frame.stamp_ns
         if self._light_ns is None:

@@ -1,6 +1,8 @@
 """Checks the estimate against a sensor that had no part in it."""
 
 from collections.abc import Sequence
+from operator import itemgetter
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +22,8 @@ class Witness:
 
     def __init__(self, columns: Sequence[str]) -> None:
         self.needs = tuple(columns)
-        self._bins: list[list[list[float]]] = [[] for _ in range(_BINS)]
+        self._read = itemgetter(*columns)
+        self._bins: list[list[Any]] = [[] for _ in range(_BINS)]
         self._last_curves: np.ndarray | None = None
         self._misses = 0
 
@@ -31,8 +34,7 @@ class Witness:
         else:
             if state.events and any(event.kind is EventKind.HEEL_STRIKE for event in state.events):
                 self._end_stride()
-            values = [frame.values[column] for column in self.needs]
-            self._bins[int(state.gait_percent * _BINS / 100)].append(values)
+            self._bins[int(state.gait_percent * _BINS / 100)].append(self._read(frame.values))
         return self._misses >= _STRIDES_TO_DISAGREE
 
     def _end_stride(self) -> None:
@@ -40,7 +42,7 @@ class Witness:
         last, self._last_curves = self._last_curves, None
         if not all(bins):
             return
-        curves = np.array([np.mean(rows, axis=0) for rows in bins])
+        curves = np.array([np.add.reduce(rows) / len(rows) for rows in bins]).reshape(_BINS, -1)
         curves -= curves.mean(axis=0)
         self._last_curves = curves = curves / (np.linalg.norm(curves, axis=0) + 1e-12)
         if last is not None:

@@ -22,7 +22,7 @@ class TwoFsr:
     needs = FSR_COLUMNS
 
     def __init__(self, profile: Profile) -> None:
-        self._sensors = [Fsr(column, profile) for column in self.needs]
+        self._heel, self._toe = (Fsr(column, profile) for column in self.needs)
         self._stance: bool | None = None
         self._walking = False
         self._changed_ns = self._loaded_ns = self._stop_ns = 0
@@ -31,11 +31,11 @@ class TwoFsr:
 
     def update(self, frame: Frame) -> Contact:
         now_ns = frame.stamp_ns
-        for sensor in self._sensors:
-            sensor.update(frame)
-        if not any(sensor.ready for sensor in self._sensors):
+        self._heel.update(frame)
+        self._toe.update(frame)
+        if not (self._heel.ready or self._toe.ready):
             return Contact(walking=False, stance=None)
-        loaded = any(sensor.on for sensor in self._sensors)
+        loaded = self._heel.on or self._toe.on
         if self._stance is None:
             self._stance, self._changed_ns, self._loaded_ns = loaded, now_ns, now_ns
         events: tuple[Event, ...] = ()
