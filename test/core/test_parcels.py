@@ -53,3 +53,14 @@ def test_the_parcels_of_several_processes_come_oldest_first(parcels):
             sender.adder("fsr")(b"")
             sender.send()
         assert [sent_ns for _, sent_ns, _ in messages_in(inbox)] == [0, 1, 2, 2, 3, 4]
+
+
+@pytest.mark.parametrize("suspicious", ["sender", "recorder"])
+def test_nothing_passes_to_or_from_another_user(parcels, suspicious, monkeypatch):
+    own = os.geteuid()
+    with closing(Inbox(ADDRESS)) as inbox:
+        monkeypatch.setattr(os, "geteuid", lambda: own + (suspicious == "sender"))
+        parcels.adder("fsr")(b"1")
+        parcels.send()
+        monkeypatch.setattr(os, "geteuid", lambda: own + (suspicious == "recorder"))
+        assert messages_in(inbox) == []

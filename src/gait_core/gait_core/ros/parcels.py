@@ -4,6 +4,7 @@ A parcel holds whole messages, each with its topic and its time. It goes through
 socket, which wakes nobody, needs no disk, and keeps what was sent even if the sender is killed.
 """
 
+import os
 import select
 import socket
 import struct
@@ -12,6 +13,7 @@ from collections.abc import Callable
 from functools import partial
 
 _LABEL = struct.Struct("<qBI")  # when it was sent in ns, and the lengths of its topic and itself
+_PEER = struct.Struct("iII")  # process, user and group
 _FULL_BYTES = 30_000
 _MOST_BYTES = 2**18  # more than the kernel takes at once
 _MOST_UNSENT = 400  # about 20 s, for a recorder that its disk holds up
@@ -21,6 +23,12 @@ Message = tuple[str, int, bytes]  # its topic, the time at which it was sent, an
 
 def _socket() -> socket.socket:
     return socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET | socket.SOCK_NONBLOCK)
+
+
+def _is_ours(link: socket.socket) -> bool:
+    """An abstract socket has no owner, so any user of this computer could be at its other end."""
+    _, user, _ = _PEER.unpack(link.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, _PEER.size))
+    return bool(user == os.geteuid())
 
 
 class Parcels:
@@ -68,6 +76,8 @@ class Parcels:
     def _connect(self) -> socket.socket:
         self._link = _socket()
         self._link.connect(self.address)
+        if not _is_ours(self._link):
+            raise PermissionError("another user has the recorder's address")
         return self._link
 
 
@@ -88,15 +98,20 @@ class Inbox:
         while ready := self._poll.poll(0):
             for number, _ in ready:
                 if number not in self._links:
-                    link, _ = self._door.accept()
-                    self._links[link.fileno()] = link
-                    self._poll.register(link, select.POLLIN)
+                    self._admit(self._door.accept()[0])
                 elif size := self._links[number].recv_into(self._buffer):
                     parcels.append(_contents(bytes(self._buffer[:size])))
                 else:
                     self._poll.unregister(number)
                     self._links.pop(number).close()
         return sorted(parcels, key=lambda messages: messages[-1][1])
+
+    def _admit(self, link: socket.socket) -> None:
+        if _is_ours(link):
+            self._links[link.fileno()] = link
+            self._poll.register(link, select.POLLIN)
+        else:
+            link.close()
 
     def close(self) -> None:
         for one in (self._door, *self._links.values()):
