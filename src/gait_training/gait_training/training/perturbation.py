@@ -234,7 +234,8 @@ def landed_heavily(rng: np.random.Generator, leg: Leg, swings: list[tuple[int, i
 
     def bump(start_s: float, length_s: float) -> Floats:
         """A rate that turns a segment by one radian."""
-        return 2 / length_s * np.sin(np.pi * ((since_s - start_s) / length_s).clip(0, 1)) ** 2
+        shares = ((since_s - start_s) / length_s).clip(0, 1)
+        return np.asarray(2 / length_s * np.sin(np.pi * shares) ** 2)
 
     peak_s, back = rng.uniform(0.03, 0.07), bump(rng.uniform(0.1, 0.2), rng.uniform(0.3, 0.5))
     shank = rng.uniform(0.15, 0.6) * (since_s / peak_s**2 * np.exp(-since_s / peak_s) - back)
