@@ -22,7 +22,7 @@ BAG_FORMAT_VERSION = 1
 _ROSBAG2_VERSION = 8  # the oldest that carries definitions, so that every Jazzy reads it
 # A chunk is all that a power cut can tear, so one never spans long, in the clock or in the stamps.
 # Each is compressed by itself, so the rest can be read without it.
-_CHUNK_S, _CHUNK_NS = 0.3, 500_000_000  # so a live leg's ends by the clock alone
+_CHUNK_S, _CHUNK_NS = 0.3, 400_000_000  # so a live leg's mostly ends by the clock
 
 
 @cache
