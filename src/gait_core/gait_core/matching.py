@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
+from gait_core.bounds import at_most
 from gait_core.continuity import MAX_GAP_NS
 from gait_core.samples import Sample
 
@@ -113,9 +114,7 @@ class Matcher:
             item, since_s = head
             stamp_ns = item.stamp_ns
             step_ns = 0 if self._matched_ns is None else stamp_ns - self._matched_ns
-            tolerance_ns = int(_TOLERANCE_STEPS * step_ns)
-            if tolerance_ns > _MAX_TOLERANCE_NS:  # `min` is slow
-                tolerance_ns = _MAX_TOLERANCE_NS
+            tolerance_ns = at_most(int(_TOLERANCE_STEPS * step_ns), _MAX_TOLERANCE_NS)
             for stream, buffer in self._buffers.items():
                 if stream not in self._silent and (
                     not buffer
