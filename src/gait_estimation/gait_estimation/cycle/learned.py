@@ -45,7 +45,7 @@ class LearnedEstimator:
         self._forecasts: deque[float] = deque(maxlen=net.FORECAST_STEPS)
         self._familiarity = Familiarity()
         self._output: list[float] = []
-        self._cycle = self._sureness = 0.0
+        self._cycle = 0.0
         self._walking = False
         self._stance = True
         self._changed_ns: int | None = None
@@ -80,7 +80,7 @@ class LearnedEstimator:
         state.stride_period_s = period_s = math.exp(within(output[net.LOG_PERIOD], -1.0, 2.0))
         cycle = self._cycle + pending_ns / NS_PER_S / period_s
         state.gait_percent = at_most(100.0 * (cycle % 1.0), 99.999)
-        state.confidence = familiarity * at_most(self._sureness, 1.0)
+        state.confidence = familiarity * at_most(math.hypot(*output[net.TURN]), 1.0)
         return state
 
     def _features(self, leg: list[float]) -> list[float]:
@@ -108,7 +108,6 @@ class LearnedEstimator:
             self._familiarity.end_stride(followed=False)
             return None
         cosine, sine = output[net.TURN]
-        self._sureness = math.hypot(cosine, sine)
         self._cycle = self._trim.trimmed(step_ns, math.atan2(sine, cosine) / math.tau % 1.0)
         if self._changed_ns is None:
             return None
