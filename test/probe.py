@@ -9,6 +9,7 @@ from rclpy.qos import qos_profile_sensor_data
 from rclpy.signals import SignalHandlerOptions
 
 from commands import wait_until
+from gait_core.ros.leaving import stop_discovery
 from gait_core.ros.network import reach_only
 
 
@@ -30,6 +31,7 @@ class Probe:
         return self
 
     def __exit__(self, *_):
+        stop_discovery(self._context.get_domain_id())
         self.node.destroy_node()
         self._context.try_shutdown()
 

@@ -61,7 +61,7 @@ def main() -> None:
         node.create_timer(0.5, lambda: None)
         while not ros.stop_requested and os.getppid() == int(owner_pid):
             executor.spin_once()
-        if heard:  # before ROS ends, which can hang
+        if heard:
             Path(folder, "heard.json").write_text(json.dumps(heard))
 
 

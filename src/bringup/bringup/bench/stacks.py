@@ -43,7 +43,7 @@ def _measure_nodes(
     with tempfile.TemporaryDirectory() as folder:
         arguments = (*address, folder, os.getpid())
         commands = {role: module_command(bare_chain.__name__, role, *arguments) for role in roles}
-        with Rig() as running:  # with little grace, since Fast DDS can spin for ever as it ends
+        with Rig() as running:
             running.start_all(commands, roles[-1])
             running.settle(Path(folder, "flowing").exists, warm_up_s)
             measured = running.measure(seconds)

@@ -15,6 +15,7 @@ from rclpy.utilities import get_rmw_implementation_identifier, try_shutdown
 from bringup.network.senders import hear_only
 from gait_core.errors import UserError
 from gait_core.ros.executor import LeanExecutor
+from gait_core.ros.leaving import stop_discovery
 from gait_core.ros.network import MIDDLEWARE, reach_only
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
@@ -46,7 +47,8 @@ class RosProcess:
         """`remaps` give topics of all its nodes other names. `unlisted` is as for `reach_only`."""
         self._rules = [f"{usual}:={new}" for usual, new in (remaps or {}).items()]
         self.stop_requested = False
-        self.cleanup = ExitStack()  # runs before ROS ends
+        self.cleanup = ExitStack()  # runs before any node is destroyed
+        self._destroying = ExitStack()
         self._domain_id, self._peers, self._unlisted = domain_id, peers, unlisted
         self._executor = LeanExecutor(self._after_callbacks, batching, self._unhurried)
 
@@ -63,13 +65,15 @@ class RosProcess:
             signal_handler_options=SignalHandlerOptions.NO,
         )
         self.cleanup.callback(try_shutdown)
+        self.cleanup.push(self._destroying)
+        self.cleanup.callback(stop_discovery, self._domain_id)
         return self
 
     def __exit__(self, *_: object) -> None:
         self.cleanup.close()
 
     def add(self, node: NodeT) -> NodeT:
-        self.cleanup.callback(node.destroy_node)
+        self._destroying.callback(node.destroy_node)
         if self._peers:
             hear_only(self._peers)
         self._executor.add_node(node)
