@@ -10,6 +10,7 @@ from gait_core.errors import UserError
 from gait_core.parts import KINDS
 from gait_core.samples import streams_of
 from gait_estimation.angles.vqf_pitch import VqfPitch
+from gait_estimation.tracker import GaitTracker
 from gait_io import Recording, read_recording
 from gait_io.tables.rows import RowReader
 from gait_pipeline import Pipeline
@@ -40,6 +41,20 @@ def test_blocks_give_the_rows_of_single_frames_through_gaps_and_a_change(rough_w
     changes = [change for row in rows for change in row.changes]
     assert changes
     assert list(process(rough_walk, profile, changes)) == rows
+    assert list(process(rough_walk, profile, changes, two_cores=True)) == rows
+
+
+@pytest.mark.parametrize("name", ["knee", "ankle"])
+def test_two_cores_give_the_rows_of_one_and_this_one_estimates_no_gait(
+    rough_walk, name, monkeypatch
+):
+    profile, here, update_all = load_profile(name, ()), [], GaitTracker.update_all
+    rows = list(process(rough_walk, profile))
+    monkeypatch.setattr(GaitTracker, "update_all", lambda *a: here.append(1) or update_all(*a))
+    shared = list(process(rough_walk, profile, two_cores=True))
+    assert shared == rows
+    assert [row.gait.mounting for row in shared] == [row.gait.mounting for row in rows]
+    assert not here
 
 
 @pytest.mark.parametrize("rate_hz", [37, 100, 240])
@@ -59,7 +74,7 @@ def test_a_plug_in_that_may_fail_takes_single_frames(rough_walk, monkeypatch):
 
     monkeypatch.setitem(KINDS["angles"], "failing", Failing)
     profile = load_profile("knee", ("gait.angles=failing",))
-    rows = list(process(rough_walk, profile))
+    rows = list(process(rough_walk, profile, two_cores=True))
     assert "failing raised" in rows[50].gait.problem
     assert rows == list(map(Pipeline(profile).update, frames(rough_walk, profile)))
 

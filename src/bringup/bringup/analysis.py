@@ -65,6 +65,7 @@ class Analysis:
     joined: Mapping[Path, Sequence[Path]] = field(default_factory=dict)  # a trial's other files
     tuning: bool = True  # whether what was changed during a trial is changed again
     facts: Mapping[Path, Facts] = field(default_factory=dict)  # from an index, by trial's folder
+    two_cores: bool = False  # it forks, which a caller with threads of its own may not survive
 
     def of_walk(self, paths: Mapping[Path, Path]) -> dict[Path, dict[str, Any] | Exception]:
         """Takes one recording, or the left and right leg's, by folder.
@@ -109,7 +110,7 @@ class Analysis:
         writer = WholeTrialWriter(folder, profile, path.name, warnings)
         extras = {"index": self.facts.get(folder), "leg": read_leg_log(path)}
         writer.extras |= {key: value for key, value in extras.items() if value}
-        rows: Iterable[Row] = process(recording, profile, changes)
+        rows: Iterable[Row] = process(recording, profile, changes, self.two_cores)
         left = iter(self.progress(rows, len(recording.lead.stamps_ns)) if self.progress else rows)
         with _rare_collections():
             while block := list(islice(left, _BLOCK_ROWS)):

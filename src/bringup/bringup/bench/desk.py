@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from actuator_control.control import ActuatorControl
-from bringup.analysis import analyze
+from bringup.analysis import Analysis
 from bringup.profiles import load_profile
 from gait_core.profile import Profile
 from gait_core.samples import NS_PER_S
@@ -18,9 +18,11 @@ from gait_estimation.tracker import GaitTracker
 from gait_io import Recording
 from gait_io.writing import write_recording
 from gait_pipeline import Pipeline
+from gait_views.report import write_report
 from intent_classifier.classifier import IntentClassifier
 from trial_tools.simulator import Walker
 from trial_tools.trials.processing import matches
+from trial_tools.trials.second_core import has_second_core
 
 _FSRS = "sensors.fsr.channels=heel,toe"
 _NO_KNEE = "knee.strategy=none"
@@ -98,6 +100,7 @@ def analysis_speed() -> dict[str, float]:
     """Times real time, by length, from a table of a thigh and a shank to the finished report."""
     walk, speeds = Walker("walk").record(), {}
     columns = {c: v for c, v in walk.columns.items() if c.startswith(("shank_", "thigh_"))}
+    analysis = Analysis(two_cores=has_second_core())  # as the command has it
     with tempfile.TemporaryDirectory() as folder:
         for minutes in _ANALYSED_MINUTES:
             rows, table = 6000 * minutes, Path(folder, f"{minutes}.csv")
@@ -106,6 +109,7 @@ def analysis_speed() -> dict[str, float]:
                 Recording.from_columns(np.arange(rows) * (NS_PER_S // 100), long), table
             )
             began_s = time.perf_counter()
-            analyze(table, table.with_suffix(""))
+            writer, recording = analysis.begin(table, table.with_suffix(""))
+            writer.finish(write_report, recording)
             speeds[f"{minutes} min"] = 60 * minutes / (time.perf_counter() - began_s)
     return speeds

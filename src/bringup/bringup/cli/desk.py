@@ -8,7 +8,6 @@ import typer
 
 from bringup.cli.options import (
     CalibrationOrAuto,
-    Jobs,
     MapOption,
     Models,
     OptionalProfile,
@@ -32,7 +31,14 @@ def analyze(
     out: Out,
     profile: OptionalProfile = None,
     no_report: Annotated[bool, typer.Option("--no-report", help="Write no report.html.")] = False,
-    jobs: Jobs = 1,
+    jobs: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N",
+            min=1,
+            help="How many processes to work with at once. By default, two share each recording.",
+        ),
+    ] = None,
     maps: MapOption = None,
     overrides: Overrides = None,
     calibration: CalibrationOrAuto = None,
@@ -57,6 +63,7 @@ def analyze(
     from gait_io import SensorMap
     from trial_tools.studies.trial_table import write_study_table
     from trial_tools.trials.legs import group_legs
+    from trial_tools.trials.second_core import has_second_core
 
     wearer, calibrating = calibration_choice(calibration)
     overrides = all_overrides(overrides, wearer, models)
@@ -68,6 +75,7 @@ def analyze(
     facts = {folder: job.facts for folder, job in batch.items()}
     walks = [{one: batch[one].files[0] for one in group} for group in group_legs(batch, facts)]
     one_walk = len(walks) == 1  # then progress is by rows, and otherwise by walks
+    workers = max(min(jobs or 1, len(walks)), 1)
     analysis = Analysis(
         settings,
         overrides,
@@ -78,10 +86,9 @@ def analyze(
         joined={job.files[0]: job.files[1:] for job in batch.values()},
         tuning=not untuned,
         facts=facts,
+        two_cores=workers == 1 and jobs != 1 and has_second_core(),
     )
-    results = Parallel(max(min(jobs, len(walks)), 1), return_as="generator")(
-        map(delayed(analysis.of_walk), walks)
-    )
+    results = Parallel(workers, return_as="generator")(map(delayed(analysis.of_walk), walks))
     failed, indexed = False, {}
     for found in results if one_walk else with_progress(results, len(walks)):
         for folder, result in found.items():

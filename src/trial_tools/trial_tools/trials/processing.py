@@ -19,6 +19,7 @@ from gait_io import Recording
 from gait_io.columns import blocks, has_value
 from gait_io.recording import Stamps
 from gait_pipeline import Pipeline, Row, settings_for_columns
+from trial_tools.trials.second_core import made_ahead
 
 # In the recording's own time. Without it, a sensor that stops would hold up every later sample.
 _SILENT_AFTER_S = 1.0
@@ -75,10 +76,10 @@ def row_stamps(recording: Recording, profile: Profile) -> Iterator[int]:
 
 
 def process(
-    recording: Recording, profile: Profile, changes: Iterable[Change] = ()
+    recording: Recording, profile: Profile, changes: Iterable[Change] = (), two_cores: bool = False
 ) -> Iterator[Row]:
     pipeline = Pipeline(profile, absent_streams(recording, profile), changes)
-    return pipeline.update_all(_frames(recording, pipeline))
+    return pipeline.update_all(_frames(recording, pipeline), made_ahead if two_cores else None)
 
 
 def models_used(profile: Profile) -> dict[str, Any]:
