@@ -1,6 +1,5 @@
 """Starts a graph's processes, records in this one, and ends them all."""
 
-import errno
 import json
 import os
 import tempfile
@@ -76,7 +75,7 @@ def _run(graph: Graph, recording: bool = True) -> tuple[str, "RecorderNode"]:
                 recorder.on_row, recorder.on_warning = status.add, status.warn
                 recorder.watchers.append(lambda: status.is_live)
                 if not recording:
-                    recorder.stop_recording(OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)))
+                    recorder.disk.stop_as_full()
                 _supervise(graph, host, children, recorder, status)
                 systemd.notify("STOPPING=1")
                 failure = _wind_up(graph, host, children, recorder)
@@ -128,7 +127,9 @@ def _wind_up(graph: Graph, host: Host, children: Processes, recorder: "RecorderN
     failure = "" if host.stop_requested else children.failure(may_finish=[PLAYER])
     if failure:
         recorder.warn(failure)
-    elif graph.kind == "replay" and PLAYER not in children.ended() and not recorder.repeating:
+    elif (
+        graph.kind == "replay" and PLAYER not in children.ended() and not recorder.replay.repeating
+    ):
         recorder.warn("the replay was stopped before the end of the recording")
     children.terminate()
     host.spin(recorder.drained())

@@ -1,88 +1,57 @@
 """The node that writes a trial's folder and its bag from the topics."""
 
-import errno
 import math
-import os
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
-from functools import lru_cache, partial
+from functools import partial
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-from diagnostic_msgs.msg import DiagnosticArray
 from rcl_interfaces.msg import Log
 from rclpy.duration import Duration
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from rclpy.serialization import deserialize_message
 
-from gait_core.matching import Match, Matcher
-from gait_core.ros.diagnostics import FITTING, NOTICE, SENSOR_TROUBLE, own_health
+from gait_core.ros.diagnostics import FITTING
 from gait_core.ros.node import PATIENT_WAIT_S, LoopNode
 from gait_core.ros.packing import unpacker
 from gait_core.ros.parcels import Inbox, Message
 from gait_core.ros.rosout import ROSOUT, Rosout
-from gait_core.ros.sensor_messages import restamped, serialized_stamp_ns
-from gait_core.ros.state_messages import with_others
-from gait_core.ros.topics import (
-    ACTUATOR_STATE,
-    CHANGES,
-    DIAGNOSTICS,
-    GAIT_STATE,
-    INTENT,
-    OTHER_ACTUATORS,
-    RECORDED_UNTIL,
-    TOPICS,
-)
+from gait_core.ros.sensor_messages import serialized_stamp_ns
+from gait_core.ros.topics import ACTUATOR_STATE, CHANGES, DIAGNOSTICS, RECORDED_UNTIL
 from gait_core.ros.wiring import Wiring
 from gait_core.samples import NS_PER_S, SEGMENTS, SENSOR_STREAMS, Sample
-from gait_core.saving import naming_failures
-from gait_core.states import WARNING_SEPARATOR, ActuatorState
-from gait_estimation.plausibility.findings import UNSURE
+from gait_core.states import ActuatorState
 from gait_io import Recording
 from gait_io.bags.writer import BagWriter
 from gait_io.recording import StreamBuilder
 from gait_pipeline import Row
+from trial_tools.nodes.bag_times import ReplayTimes, arrival_ns
+from trial_tools.nodes.heard_warnings import in_diagnostic, in_row
 from trial_tools.nodes.recorded_topics import recorded_types
-from trial_tools.trials.disk_space import room_at
+from trial_tools.nodes.recording_disk import RecordingDisk
+from trial_tools.nodes.row_joiner import RowJoiner
 from trial_tools.trials.folder import Reporter, TrialWriter
 from trial_tools.trials.wall_clock import WallClockWatch
 
-_ROW_TOPICS = (GAIT_STATE, INTENT, ACTUATOR_STATE)
 _SENSORS = frozenset(SENSOR_STREAMS)
 _ROW_WAIT_S = 3 * PATIENT_WAIT_S  # longer than the two later stages can wait together
 _FIRST_ROW_WAIT_S = 20.0
 _MAX_WARNINGS = 50
-_SLOW_DISK_S = 1.0
 _QUIET_S = 0.25
 # Work costs several times as much just after a sleep, so parcels that nobody awaits wait this long.
 _UNWATCHED_S = 0.11
 _TOGETHER_NS = 20_000_000  # parcels this close are different processes' shares of the same samples
 _MAX_DRAIN_S = 3.0
-_MAX_WAITED_NS = 10 * NS_PER_S  # any more is a step of the wall clock
 _LOOK_PERIOD_S = 1.0
-_NEARLY_FULL = "the disk is nearly full, and recording stops when it is: move old trials off it"
-_ELSEWHERE = "choose another --out"
 _ROSOUT_QOS = QoSProfile(  # as every ROS node's
     depth=1000, durability=DurabilityPolicy.TRANSIENT_LOCAL, lifespan=Duration(seconds=10)
 )
 
 
-def _stopped(error: OSError) -> str:
-    return f"recording has stopped ({error.strerror or error}): the loop goes on"
-
-
 def _stamp_alone(data: bytes) -> Sample:
     return Sample(serialized_stamp_ns(data), {})
-
-
-@lru_cache(maxsize=32)  # a node mostly says what it said a second ago
-def _warnings(diagnostic: bytes, namespace: str) -> list[tuple[str, str]]:
-    """Each one's node and text."""
-    healths = own_health(deserialize_message(diagnostic, DiagnosticArray), namespace)
-    return [(one.node, text) for one in healths for text in one.of(SENSOR_TROUBLE, NOTICE)]
 
 
 class RecorderNode(LoopNode):
@@ -116,13 +85,13 @@ class RecorderNode(LoopNode):
         self.on_time: Callable[[float], None] = lambda _: None
         self.watchers: list[Callable[[], bool]] = []  # each says whether somebody is looking
         self.actuator: ActuatorState | None = None  # the latest, which may have no row
-        self.disk_error: OSError | None = None
+        self.disk = RecordingDisk(folder, not wiring.replaying, self.warn_once)
         self.first_row_s: float | None = None
-        self.repeating = False  # whether a later pass has begun
+        self.replay = ReplayTimes()
         self.summary: dict[str, Any] | None = None  # set by `close`
         self.report: Reporter | None = None  # set by whoever wants one as the trial ends
-        self.lookouts: list[Callable[[], Iterable[str]]] = [self._disk_warnings]
-        self._folder, self._looked_s = folder, -math.inf
+        self.lookouts: list[Callable[[], Iterable[str]]] = [self.disk.warnings]
+        self._looked_s = -math.inf
         self._wall_clock = WallClockWatch(folder, wiring.clock)
         self._writer = TrialWriter(folder, wiring.profile, source, warnings)
         if not wiring.replaying:
@@ -130,15 +99,11 @@ class RecorderNode(LoopNode):
         rosout = self.create_publisher(Log, ROSOUT, _ROSOUT_QOS)
         self.rosout = Rosout(rosout, wiring.namespace, wiring.clock, log_level)
         self._first_warnings = list(self._writer.warnings)  # logged at the first tick
-        self._row_topics = _ROW_TOPICS + (OTHER_ACTUATORS,) * bool(wiring.profile.actuators)
-        self._rows = Matcher(self._row_topics, _ROW_WAIT_S)
+        self._rows = RowJoiner(wiring.profile, _ROW_WAIT_S)
         self._read_source = read_source
         self._sensed: dict[str, StreamBuilder] = defaultdict(StreamBuilder)
         self._duration_s = math.inf if duration_s is None else duration_s
         self._created_s = self._last_message_s = time.monotonic()
-        self._partial_rows = 0
-        self._stamps_ns: dict[str, int] = {}  # the latest of each topic, in a replay
-        self._shift_ns: int | None = None
         self._unreported_ns: int | None = None
         self._send_progress = self.sender(RECORDED_UNTIL) if wiring.replaying else lambda _: None
 
@@ -147,7 +112,7 @@ class RecorderNode(LoopNode):
         self._bag_topics[DIAGNOSTICS] = DIAGNOSTICS
         bag_types = {self._bag_topics[topic]: kind for topic, kind in types.items()}
         self._bag = BagWriter(folder / "bag", bag_types, wiring.profile)
-        decoded = (*self._row_topics, *SENSOR_STREAMS, CHANGES)
+        decoded = (*self._rows.topics, *SENSOR_STREAMS, CHANGES)
         self._unpackers = {topic: unpacker(topic) for topic in decoded}
         # The rows have what a report needs of an IMU's values.
         self._unpackers |= {f"imu/{segment}": _stamp_alone for segment in SEGMENTS}
@@ -171,16 +136,17 @@ class RecorderNode(LoopNode):
             self.notices = [text for look in self.lookouts for text in look()]
             for text in self.notices:
                 self.warn_once(text)
-            self._to_disk(self._wall_clock.look)
+            self.disk.write(self._wall_clock.look)
         super().tick(now_s)
         while self._first_warnings:
             self.rosout.warn(self.get_name(), self._first_warnings.pop(0))
         if now_s >= self._collect_s or any(looks() for looks in self.watchers):
             rows = self._writer.tally.rows
             self._collect()
-            self._write(self._rows.poll(now_s))
-            self._to_disk(self._writer.flush)
-            self._to_disk(self._bag.sync, now_s)
+            self._rows.poll(now_s)
+            self._write_rows()
+            self.disk.write(self._writer.flush)
+            self.disk.write(self._bag.sync, now_s)
             # Once samples stop, the gate's word is awaited.
             flowing = self._inbox is not None and self._writer.tally.rows > rows
             self._collect_s = now_s + _UNWATCHED_S * flowing
@@ -219,14 +185,17 @@ class RecorderNode(LoopNode):
     def close(self) -> None:
         if self._inbox is not None:
             self._inbox.close()
-        with naming_failures(self._folder, _ELSEWHERE):
+        with self.disk.naming_failures():
             self._finish_files()
 
     def _finish_files(self) -> None:
-        if self._partial_rows:  # those cut short by the stop itself, below, are no surprise
-            self.warn(f"{self._partial_rows} row(s) lack a result that did not reach the recorder")
+        if (
+            partial_rows := self._rows.partial
+        ):  # those that the stop itself cuts short are no surprise
+            self.warn(f"{partial_rows} row(s) lack a result that did not reach the recorder")
         try:
-            self._write(self._rows.flush())
+            self._rows.poll(math.inf)
+            self._write_rows()
         finally:
             self._bag.close()
         if self.report is None:
@@ -244,13 +213,14 @@ class RecorderNode(LoopNode):
             if following is None or following[-1][1] - sent_ns > _TOGETHER_NS:
                 self.on_time((sent_ns - self.wiring.clock.offset_ns) / NS_PER_S)
         self._opened_ns = None
+        self._write_rows()
 
     def _record_own(self, topic: str, data: bytes) -> None:
         """What this process draws of a parcel has that parcel's place in the bag."""
         self._open([(topic, self._opened_ns or self.wiring.clock.now_ns(), data)])
 
     def _open(self, messages: Sequence[Message]) -> None:
-        self._to_disk(self._to_bag, messages)
+        self.disk.write(self._to_bag, messages)
         for topic, _, data in messages:
             self._take(topic, data)
 
@@ -260,18 +230,20 @@ class RecorderNode(LoopNode):
 
     def _record(self, topic: str, data: bytes, info: Mapping[str, Any]) -> None:
         if self.wiring.replaying:
-            time_ns = self._recorded_time_ns(topic, data)
+            time_ns = self.replay.time_ns(topic, data)
         else:
-            waited_ns = time.time_ns() - info["received_timestamp"]
-            time_ns = self.wiring.clock.now_ns() - waited_ns * (0 < waited_ns < _MAX_WAITED_NS)
+            time_ns = arrival_ns(self.wiring.clock, info)
         if time_ns is not None:
-            self._to_disk(self._bag.write, self._bag_topics[topic], time_ns, data)
+            self.disk.write(self._bag.write, self._bag_topics[topic], time_ns, data)
         self._take(topic, data)
+        self._write_rows()
 
     def _take(self, topic: str, data: bytes) -> None:
         self.on_message(topic, data)
         if topic == DIAGNOSTICS:
-            self._note_warnings(data)
+            for node, text in in_diagnostic(data, self.get_namespace()):
+                self.rosout.warn(node, text)
+                self.warn_once(text)
             return
         now_s = self._last_message_s = time.monotonic()
         if topic not in self._unpackers or (value := self._unpackers[topic](data)) is None:
@@ -280,85 +252,27 @@ class RecorderNode(LoopNode):
             self.on_value(topic, value)
         if topic in _SENSORS:
             if self._read_source is None and self.report:
-                self._to_disk(self._sensed[topic].add, value)
+                self.disk.write(self._sensed[topic].add, value)
             return
         if topic == CHANGES:
             self._writer.tally.note_change(value)
             self.rosout.change(value)
             return
-        if topic == GAIT_STATE and (value.warning or value.problem):
-            for text in (*value.warning.split(WARNING_SEPARATOR), value.problem):
-                if text not in ("", UNSURE):
-                    self.rosout.warn("gait_state", text)
-        elif topic == INTENT and value.problem not in ("", UNSURE):
-            self.rosout.warn("intent", value.problem)
         if topic == ACTUATOR_STATE:
             self.actuator = value
             self.rosout.gate(value)
-            if not self.repeating:
+            if not self.replay.repeating:
                 self._writer.tally.note_gate(value)
-        if matches := self._rows.push(topic, value, now_s):
-            self._write(matches)
+        self._rows.push(topic, value, now_s)
 
-    def _note_warnings(self, data: bytes) -> None:
-        for node, text in _warnings(restamped(data, 0), self.get_namespace()):
-            self.rosout.warn(node, text)
-            self.warn_once(text)
-
-    def _disk_warnings(self) -> list[str]:
-        with suppress(OSError):  # a disk that has gone shows when it is written to
-            room = room_at(self._folder)
-            if room.spare_bytes <= 0:  # while the files can still be finished
-                self.stop_recording(OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)))
-            if room.is_low and self.disk_error is None:
-                return [_NEARLY_FULL]
-        return [_stopped(self.disk_error)] if self.disk_error else []
-
-    def stop_recording(self, error: OSError) -> None:
-        if self.disk_error is None:
-            self.disk_error = error
-            self.warn_once(_stopped(error))
-
-    def _to_disk(self, write: Callable[..., object], *arguments: Any) -> None:
-        """A full disk ends the recording, and must not end a trial that somebody is standing on."""
-        if self.disk_error is not None:
+    def _write_rows(self) -> None:
+        """Many at once cost far less than each by itself."""
+        if not (rows := self._rows.take()):
             return
-        began_s = time.monotonic()
-        try:
-            write(*arguments)
-        except OSError as error:
-            if self.wiring.replaying:
-                with naming_failures(self._folder, _ELSEWHERE):
-                    raise
-            self.stop_recording(error)
-        if time.monotonic() - began_s > _SLOW_DISK_S and not self.wiring.replaying:
-            self.warn_once("the disk is slow: the loop goes on, but samples may be missing here")
-
-    def _recorded_time_ns(self, topic: str, data: bytes) -> int | None:
-        """The bag keeps the recording's pace at any rate. None is for what it leaves out."""
-        if topic in SENSOR_STREAMS or topic in _ROW_TOPICS:
-            stamp_ns = serialized_stamp_ns(data)
-            self.repeating |= stamp_ns < self._stamps_ns.get(topic, stamp_ns)
-            self._stamps_ns[topic] = stamp_ns
-        elif topic in TOPICS:
-            stamp_ns = serialized_stamp_ns(data)
-        elif GAIT_STATE in self._stamps_ns:
-            stamp_ns = self._stamps_ns[GAIT_STATE]
-        else:
-            return None
-        if self._shift_ns is None:  # a bag's times cannot be negative, as a recording's can
-            self._shift_ns = 0 if stamp_ns >= 0 else NS_PER_S - stamp_ns
-        return None if self.repeating else max(stamp_ns + self._shift_ns, 0)
-
-    def _write(self, matches: list[Match]) -> None:
-        for match in matches:
-            items = {t: item for t, item in match.items.items() if item.stamp_ns == match.stamp_ns}
-            actuator = items.get(ACTUATOR_STATE)
-            if actuator and OTHER_ACTUATORS in items:
-                actuator = with_others(actuator, items[OTHER_ACTUATORS])
-            row = Row(items[GAIT_STATE], items.get(INTENT), actuator)
-            self._to_disk(self._writer.write if self.repeating else self._writer.add, row)
-            self._partial_rows += len(items) < len(self._row_topics)
-            self.first_row_s = self.first_row_s or time.monotonic()
-            self._unreported_ns = match.stamp_ns
+        self.disk.write(self._writer.write if self.replay.repeating else self._writer.add, *rows)
+        self.first_row_s = self.first_row_s or time.monotonic()
+        self._unreported_ns = rows[-1].gait.stamp_ns
+        for row in rows:
+            for node, text in in_row(row):
+                self.rosout.warn(node, text)
             self.on_row(row)

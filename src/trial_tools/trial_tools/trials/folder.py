@@ -217,13 +217,10 @@ class TrialWriter:
         self._events = self._open("events.csv", ("time", "detected_at", "event"))
         self._written_ns: int | None = None  # the stamp of the last row
 
-    def add(self, row: Row) -> None:
-        self.tally.add(row)
-        self.write(row)
-
-    def write(self, row: Row) -> None:
-        """Without counting it in the summary."""
-        self._write_all((row,))
+    def add(self, *rows: Row) -> None:
+        for row in rows:
+            self.tally.add(row)
+        self.write(*rows)
 
     def add_all(self, rows: Sequence[Row]) -> None:
         """With their faults, which only a live leg has apart from its rows."""
@@ -231,9 +228,10 @@ class TrialWriter:
             self.tally.add(row)
             if row.actuator is not None:
                 self.tally.note_gate(row.actuator)
-        self._write_all(rows)
+        self.write(*rows)
 
-    def _write_all(self, rows: Sequence[Row]) -> None:
+    def write(self, *rows: Row) -> None:
+        """Without counting them in the summary."""
         cells = [_sample_cells(row, self._muscles, self._others, self._read_back) for row in rows]
         self._samples.write(_trimmed("\n".join(map(_formatted, cells))) + "\n")
         for row in rows:
@@ -313,9 +311,9 @@ class WholeTrialWriter(TrialWriter):
         self._draft.keep()
         return summary
 
-    def _write_all(self, rows: Sequence[Row]) -> None:
+    def write(self, *rows: Row) -> None:
         with self._draft.writing():
-            super()._write_all(rows)
+            super().write(*rows)
 
 
 def _abandon(files: ExitStack) -> None:
