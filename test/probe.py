@@ -5,7 +5,7 @@ import os
 import rclpy
 from rclpy.context import Context
 from rclpy.executors import SingleThreadedExecutor
-from rclpy.qos import qos_profile_sensor_data
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
 from commands import wait_until
@@ -38,9 +38,9 @@ class Probe:
     def until(self, condition, timeout_s=60):
         return wait_until(condition, timeout_s, lambda: self._executor.spin_once(0.01))
 
-    def listen(self, message_type, topic):
-        heard = []
-        self.node.create_subscription(message_type, topic, heard.append, qos_profile_sensor_data)
+    def listen(self, message_type, topic, depth=5):
+        heard, qos = [], QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+        self.node.create_subscription(message_type, topic, heard.append, qos)
         return heard
 
     def call(self, service_type, name, **fields):

@@ -98,7 +98,7 @@ def test_a_device_installs_what_pip_does_besides_ros_and_the_physics():
 
 def test_the_loop_alone_feeds_the_watchdog_and_its_overruns_are_reported(gaitloop, probe, tmp_path):
     (tmp_path / "trial/0007").mkdir(parents=True)
-    reports = probe.listen(DiagnosticArray, "/diagnostics")
+    reports = probe.listen(DiagnosticArray, "/diagnostics", 100)  # all nodes report as it wakes
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager:
         manager.bind("")
         gaitloop.environment["NOTIFY_SOCKET"] = "@" + manager.getsockname()[1:].decode()
