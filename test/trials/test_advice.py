@@ -51,6 +51,13 @@ def test_each_symptom_has_its_setting_or_none(made, settings, advice):
     assert advice_for([made] * 5, profile) == advice
 
 
+@pytest.mark.parametrize(("late", "key"), [(2, "swing_closure"), (5, "release_lead_s")])
+def test_of_a_tight_valve_and_late_releases_the_commoner_comes_first(late, key):
+    strides = [LATE] * late + [Made(closure=0.8, peak_deg=40)] * (7 - late)
+    ((_, settings),) = advice_for(strides, load_profile("knee", ["knee.swing_closure=0.8"]))
+    assert list(settings) == [f"knee.{key}"]
+
+
 def test_a_few_strides_or_one_miss_give_no_advice():
     assert advice_for([LATE] * 4, load_profile("knee")) is None
     assert advice_for([LATE, *[Made()] * 5], load_profile("knee")) == []

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from actuator_control.knee.reactive import PEAK_HIGH_DEG, PEAK_LOW_DEG
 from actuator_control.knee.states import Cause
 from gait_core.profile.actuator import Knee
-from trial_tools.trials.release import LATE, Release
+from trial_tools.trials.release import DAMPED, LATE, Release
 from trial_tools.trials.strides import Stride
 
 STIFF_SWING, HIGH_HEEL, HARD_KNOCK = "stiff swing", "high heel", "hard knock"
@@ -56,7 +56,10 @@ def advise(strides: Sequence[Stride], knee: Knee) -> list[Advice]:
     releases = [stride.release for stride in strides if stride.release is not None]
     peak_deg = _median_deg(stride.peak_flexion_rad for stride in strides)
     knock_deg_s = _median_deg(stride.knock_rad_s for stride in strides)
-    found = [_for_missed(releases, knee) or _for_peak(peak_deg, knee)]
+    missed, peak = _for_missed(releases, knee), _for_peak(peak_deg, knee)
+    # A valve that damps most swings matters more than a few that it missed.
+    damping = 2 * sum(release.cause == DAMPED for release in releases) > len(releases)
+    found = [(peak or missed) if damping else (missed or peak)]
     if knock_deg_s > _HARD_DEG_S:
         finding = f"The knee meets its stop at {knock_deg_s:.0f}°/s."
         found.append(Advice(HARD_KNOCK, finding, _KNOCK_REMEDY))
