@@ -59,7 +59,7 @@ def walk(name, pace=1.0, settings=(), friction=1.0):
     swings = worn.outcome.swings
     figures = [(one.peak_deg, one.knock_deg_s, 1000 * one.clearance_m) for one in swings]
     return Fit(
-        np.mean([stride.released for stride in tally.strides]),
+        np.mean([stride.released for stride in tally.strides[1:]]),  # the first is from standing
         [f"{key}={value}" for one in advice for key, value in one["settings"].items()],
         worn.held,
         worn.outcome.scuffs,

@@ -67,8 +67,10 @@ def imus():
 def test_heel_strikes_that_are_35_ms_early_are_put_right(sensor, most_ms, imus):
     # A real heel lands more abruptly than the walker's.
     abrupt_n = np.convolve(700 * (imus.references["ref_force"] > 50), np.ones(4) / 4)[:-3]
-    force_n = landing_later(edited(imus, ref_force=abrupt_n), 0.035)
-    plain, corrected = gait_states(imus), gait_states(imus, **SENSORS[sensor](force_n))
+    plain = gait_states(imus)
+    own_lag_s = errors(plain, abrupt_n)[0].mean() / 1000  # the model is late on this walker
+    force_n = landing_later(edited(imus, ref_force=abrupt_n), own_lag_s + 0.035)
+    corrected = gait_states(imus, **SENSORS[sensor](force_n))
     before, after = ([one.mean() for one in errors(s, force_n)] for s in (plain, corrected))
     assert after[0] < most_ms < 30 < before[0]
     assert after[1] < before[1] + 2

@@ -33,7 +33,10 @@ def test_the_demo_shows_stumbles_and_the_valves_answer_without_a_fault(gaitloop,
     closures = [row["value"] for row in read_rows(trial / "outputs.csv")]
     # It opens less far after a high swing, but always further than it does to brake one.
     openings = sum(is_open for is_open, _ in groupby(float(one) < 0.4 for one in closures))
-    assert openings >= 8  # twelve steps, less the first and one after each stumble
+    released = [row["released"] == "1" for row in read_rows(trial / "strides.csv")]
+    assert all(released[:3])  # before the stumbles
+    assert released[-1]  # and after them
+    assert openings >= sum(released) >= 7  # twelve steps, less those just after a stumble
     assert "1" in closures[closures.index("0") : -4]
     assert pins(trial) == {"valve": 1}
 

@@ -196,7 +196,7 @@ def treadmill(request, recordings):
 @pytest.mark.parametrize(("method", "percent_bar"), [("zero_crossing", 3), ("learned", 1.2)])
 def test_events_on_real_walking(method, percent_bar, treadmill):
     """For `learned` this guards the running code. The accuracy page has figures on new people."""
-    got = figures("events", method, treadmill("a"))
+    got = figures("events", method, treadmill("[ab]"))
     assert got["% cycle error"] < percent_bar
     assert min(got["strike F1"], got["toe off F1"]) >= 0.995
 

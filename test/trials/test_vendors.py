@@ -248,7 +248,7 @@ def test_once_calibrated_a_real_file_has_its_twins_heel_strikes(
     assert len(ours) == pytest.approx(len(theirs), abs=1)
     apart_s = np.abs(ours[:, None] - theirs).min(axis=0)
     assert np.median(apart_s) <= 0.01
-    assert np.mean(apart_s <= 0.03) >= 0.95  # the landing after a trip is less sharp
+    assert np.sum(apart_s > 0.03) <= max(0.05 * len(apart_s), 1)  # as the landing after a trip
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Trains the default gait estimator."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -12,6 +13,7 @@ from gait_core.networks.leg_input import SHANK, THIGH
 from gait_core.samples import sagittal_columns
 from gait_estimation.cycle import gait_network as net
 from gait_io.recording import Floats
+from gait_training.training import simulated_walks
 from gait_training.training.contract import Options, Trained
 from gait_training.training.foot_fit import FootWalk, fit_foot_pitch
 from gait_training.training.gait_labels import (
@@ -38,13 +40,13 @@ from gait_training.training.sampling import chances, excerpt
 from gait_training.training.variation import fidget
 from trial_tools.studies.catalog import Trial
 from trial_tools.studies.signals import RATE_HZ
-from trial_tools.studies.steps import NOT_WALKING
+from trial_tools.studies.steps import NOT_WALKING, Steps
 
 _UPDATES = 6000
+_REFINING_SHARE, _REFINING_RATE = 1 / 15, 1e-3  # of the updates, and their learning rate
 _UNITS = 96
 _SHARES = {
     "force": 0.26,
-    "prosthetic": 0.05,
     "phases": 0.26,
     "foot": 0.24,
     "steps": 0.12,
@@ -52,7 +54,8 @@ _SHARES = {
     "freezing": 0.02,
 }
 _FIDGET_SHARE = 0.03
-_PROSTHESES_SHARE = 0.17
+_SIMULATED_SHARE = 0.08
+_SIMULATED_ODDS = {"changing_speed": 2, "ramp_down": 1}
 _RESTYLED_SHARE = 0.35  # of the episodes that have force or foot pitch
 _EPISODES_A_WALKER = 2  # making one costs more than learning from it
 _RATE_ONLY_SHARE = 0.06
@@ -66,6 +69,18 @@ _SETTLE_STEPS = 30  # a network that starts in mid-stride needs a moment to find
 _ROW_SCALES = np.array([*net.INPUT_SCALES, 1, *net.INPUT_SCALES, 1])
 # The columns of a target row.
 _WALKING, _EDGE, _CYCLES, _PERIOD, _PHASE, _FOOT, _NEXT, _TOLERANCE, _PHASE_WEIGHT = range(9)
+
+
+@dataclass(frozen=True)
+class _Mix:
+    """How much of the training is on prosthetic legs."""
+
+    recorded: float  # beside `_SHARES`
+    made: float  # of the episodes
+    restyled: float  # of those that are made
+
+
+_REFINING_MIX = _Mix(recorded=0.2, made=0.3, restyled=0.5)
 
 
 @dataclass(frozen=True)
@@ -84,6 +99,12 @@ class _Example:
     def made(cls, made: MadeWalk) -> "_Example":
         return cls(as_walk(made), label_made(made.steps, made.foot_pitch_rad))
 
+    @classmethod
+    def simulated(cls, walk: Walk) -> "_Example":
+        toe_offs_s, strikes_s = walk.swings.T / RATE_HZ
+        steps = Steps(strikes_s, toe_offs_s, tolerance_s=0.0)
+        return cls(walk, label_made(steps, np.full(len(walk.time_s), np.nan)))
+
 
 def _kind(trial: Trial) -> str:
     references = trial.recording.references.keys() | trial.recording.labels.keys()
@@ -99,27 +120,37 @@ def _kind(trial: Trial) -> str:
 
 
 class _Episodes:
-    """Recorded walks, the same in other styles, made prosthetic walkers, and fidgeting."""
+    """Recorded walks, the same in other styles, made and simulated wearers, and fidgeting."""
 
-    def __init__(self, trials: Sequence[Trial], prostheses: Prostheses) -> None:
-        self.examples, self._prostheses = [_Example.of(trial) for trial in trials], prostheses
-        kinds = [_kind(trial) for trial in trials]
-        self._odds = chances(kinds, [trial.person for trial in trials], _SHARES)
+    def __init__(
+        self,
+        trials: Sequence[Trial],
+        examples: Sequence[_Example],
+        prostheses: Prostheses,
+        mix: _Mix,
+    ) -> None:
+        self._examples, self._prostheses, self._mix = examples, prostheses, mix
+        kinds, shares = [_kind(trial) for trial in trials], _SHARES | {"prosthetic": mix.recorded}
+        self._odds = chances(kinds, [trial.person for trial in trials], shares)
         self._restylable = [
             kind in ("force", "foot") and one.has_accel and can_restyle(one.walk)
-            for kind, one in zip(kinds, self.examples, strict=True)
+            for kind, one in zip(kinds, examples, strict=True)
         ]
         self._waiting: list[_Example] = []
 
     def __call__(self, rng: np.random.Generator) -> Episode:
+        if self._prostheses and rng.random() < _SIMULATED_SHARE:
+            run = simulated_walks.draw(rng, _SIMULATED_ODDS)
+            return _walking(rng, _Example.simulated(run.walk))
         if rng.random() < _FIDGET_SHARE:
             return _fidgeting(rng)
-        if self._prostheses and rng.random() < _PROSTHESES_SHARE:
+        if self._prostheses and rng.random() < self._mix.made:
             if len(self._waiting) < 50:
-                self._waiting += [_Example.made(self._prostheses.draw(rng))] * _EPISODES_A_WALKER
+                made = self._prostheses.draw(rng, self._mix.restyled)
+                self._waiting += [_Example.made(made)] * _EPISODES_A_WALKER
             return _walking(rng, self._waiting.pop(rng.integers(len(self._waiting))))
-        index = rng.choice(len(self.examples), p=self._odds)
-        example = self.examples[index]
+        index = rng.choice(len(self._examples), p=self._odds)
+        example = self._examples[index]
         if self._restylable[index] and rng.random() < _RESTYLED_SHARE:
             labels = example.labels
             made = restyled(rng, example.walk, labels.foot_pitch_rad, labels.tolerance_s)
@@ -130,11 +161,27 @@ class _Episodes:
 def train(trials: Sequence[Trial], options: Options) -> Trained:
     rng, prostheses = seeded(options.seed), Prostheses(trials, options)
     network = Network(len(_ROW_SCALES), _UNITS, net.OUTPUT_COUNT)
-    episodes = _Episodes(trials, prostheses)
-    fit(network, episodes, _loss, rng, options.updates or _UPDATES, options.progress)
-    fit_foot_pitch(network, _foot_walks(trials, episodes.examples))
+    examples, updates = [_Example.of(trial) for trial in trials], options.updates or _UPDATES
+    episodes = _Episodes(trials, examples, prostheses, _first_mix(trials, examples))
+    fit(network, episodes, _loss, rng, updates, options.progress)
+    if prostheses:
+        episodes = _Episodes(trials, examples, prostheses, _REFINING_MIX)
+        updates = math.ceil(_REFINING_SHARE * updates)
+        fit(network, episodes, _loss, rng, updates, learning_rate=_REFINING_RATE)
+    fit_foot_pitch(network, _foot_walks(trials, examples))
     thigh = bool(options.strides) or any(t.recording.columns.keys() >= set(THIGH) for t in trials)
-    return Trained(export(network), trials, SHANK, RATE_HZ, {"thigh": thigh}, prostheses.sets)
+    sets = [*prostheses.sets, simulated_walks.training_set()] if prostheses else []
+    return Trained(export(network), trials, SHANK, RATE_HZ, {"thigh": thigh}, sets)
+
+
+def _first_mix(trials: Sequence[Trial], examples: Sequence[_Example]) -> _Mix:
+    """A few minutes on prostheses would be learned by heart, so they count only for their length.
+
+    They get more weight at the end, briefly and gently.
+    """
+    recorded = [_kind(trial) == "prosthetic" for trial in trials]
+    share = float(np.average(recorded, weights=[len(one.walk.time_s) for one in examples]))
+    return _Mix(recorded=share, made=0.17, restyled=min(share, _REFINING_MIX.restyled))
 
 
 def _foot_walks(trials: Sequence[Trial], examples: Sequence[_Example]) -> Iterator[FootWalk]:
