@@ -127,9 +127,7 @@ def _wind_up(graph: Graph, host: Host, children: Processes, recorder: "RecorderN
     failure = "" if host.stop_requested else children.failure(may_finish=[PLAYER])
     if failure:
         recorder.warn(failure)
-    elif (
-        graph.kind == "replay" and PLAYER not in children.ended() and not recorder.replay.repeating
-    ):
+    elif graph.kind == "replay" and not (PLAYER in children.ended() or recorder.replay.repeating):
         recorder.warn("the replay was stopped before the end of the recording")
     children.terminate()
     host.spin(recorder.drained())

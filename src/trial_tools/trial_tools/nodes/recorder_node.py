@@ -189,9 +189,8 @@ class RecorderNode(LoopNode):
             self._finish_files()
 
     def _finish_files(self) -> None:
-        if (
-            partial_rows := self._rows.partial
-        ):  # those that the stop itself cuts short are no surprise
+        # Counted first, since those that the stop itself cuts short are no surprise.
+        if partial_rows := self._rows.partial:
             self.warn(f"{partial_rows} row(s) lack a result that did not reach the recorder")
         try:
             self._rows.poll(math.inf)
